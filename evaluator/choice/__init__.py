@@ -1,0 +1,1 @@
+"""Logit models and their random draws."""

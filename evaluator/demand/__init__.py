@@ -1,0 +1,1 @@
+"""Aggregate demand: proportional fitting and the gravity model."""

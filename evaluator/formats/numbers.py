@@ -1,0 +1,43 @@
+"""Numbers as spreadsheets write them."""
+
+from __future__ import annotations
+
+import re
+
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", re.ASCII)
+_SPACED = re.compile(r"[+-]?[1-9]\d{0,2}([ \u00a0\u202f'’]\d{3})+([.,]\d*)?", re.ASCII)
+_SWAP_MARKS = str.maketrans(".,", ",.")
+
+SPREADSHEET_ERRORS = ("#NAME?", "#REF!", "#VALUE!", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!")
+
+
+def parse_number(text: str, decimal_comma: bool = False) -> int | float | None:
+    """The number in a cell, or None. Takes `1,234.5`, `12%`, `(3)`, `$4` and a Unicode minus."""
+    text = text.strip().replace("\u2212", "-").replace("\u2013", "-")
+    if text.startswith("(") and text.endswith(")") and text[1:2] not in "+-":
+        text = "-" + text[1:-1].strip()
+    percent = text.endswith("%")
+    text = re.sub(r"^([+-]?)\$\s*", r"\1", text.removesuffix("%").rstrip())
+    if _SPACED.fullmatch(text):
+        text = re.sub(r"[^\d.,+-]", "", text)
+    if decimal_comma:
+        text = text.translate(_SWAP_MARKS)
+    if _GROUPED.fullmatch(text):
+        text = text.replace(",", "")
+    if len(text) > 400 or not _PLAIN.fullmatch(text):
+        return None
+    if percent:
+        # Moving the point in the text gives exactly the number that 0.123 would.
+        return float(text) / 100 if "e" in text.lower() else float(text + "e-2")
+    return int(text) if text.lstrip("+-").isdigit() else float(text)
+
+
+def decimal_mark(text: str) -> str | None:
+    """The decimal mark that a cell proves: '.' or ',', or '?' if it reads differently by each."""
+    by_point, by_comma = parse_number(text), parse_number(text, decimal_comma=True)
+    if by_point == by_comma:
+        return None
+    if by_point is not None and by_comma is not None:
+        return "?"
+    return "." if by_comma is None else ","

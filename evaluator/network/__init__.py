@@ -1,0 +1,1 @@
+"""Road and transit networks: shortest paths, equilibrium and optimal strategies."""

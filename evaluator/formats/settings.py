@@ -1,0 +1,112 @@
+"""Typed settings from YAML, with errors that point into the file."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Annotated, Any, Self, TypeVar, get_args
+
+import pydantic
+from pydantic import BaseModel, BeforeValidator, ConfigDict, PrivateAttr, model_validator
+
+from evaluator.errors import Location, SpecError, suggest
+
+Item = TypeVar("Item")
+Model = TypeVar("Model", bound="Settings")
+
+# A list, or its only item without the brackets.
+OneOrMore = Annotated[list[Item], BeforeValidator(lambda v: v if isinstance(v, list) else [v])]
+
+_WANTED = {
+    "dict_type": "it needs entries of the form `name: value`",
+    "model_type": "it needs entries of the form `name: value`",
+    "list_type": "it needs a list",
+    "float_parsing": "it needs a number",
+    "int_parsing": "it needs a whole number",
+    "bool_parsing": "it needs true or false",
+}
+
+
+class Settings(BaseModel):
+    """A block of settings. A key with no value counts as not given."""
+
+    model_config = ConfigDict(extra="forbid", populate_by_name=True, defer_build=True)
+    _location: Location | None = PrivateAttr(None)
+    _places: dict[str, Location | None] = PrivateAttr(default_factory=dict)
+
+    @classmethod
+    def from_shorthand(cls, value: Any) -> Any:
+        """The full form of a block that was written as a single value."""
+        return value
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _remember_places(cls, data: Any, handler: Any) -> Self:
+        location = getattr(data, "location", None)
+        if not isinstance(data, dict | Settings):
+            data = cls.from_shorthand(data)
+        if not isinstance(data, dict):
+            return handler(data)
+        settings = handler({key: value for key, value in data.items() if value is not None})
+        settings._location = location
+        settings._places = {key: getattr(key, "location", None) for key in data}
+        return settings
+
+    @property
+    def location(self) -> Location | None:
+        return self._location
+
+    def at(self, setting: str) -> Location | None:
+        """The place of one setting, or of the block where the setting is not given."""
+        return self._places.get(setting) or self._location
+
+
+def validate(model: type[Model], data: Any, location: Location | None = None) -> Model:
+    """The settings in `data`. `location` is for an error that has no better place."""
+    try:
+        return model.model_validate(data)
+    except pydantic.ValidationError as error:
+        faults = error.errors()
+    # A misspelt key also makes a required one missing, and is the more useful to hear of.
+    fault = min(faults, key=lambda each: (each["type"] != "extra_forbidden", -len(each["loc"])))
+    place, name = _follow(data, fault["loc"], location)
+    if fault["type"] == "extra_forbidden":
+        fix = suggest(name, _setting_names(model, fault["loc"][:-1]))
+        raise SpecError(f"unknown setting '{name}'", place, fix=fix)
+    if fault["type"] == "missing":
+        name = str(fault["loc"][-1])
+        raise SpecError(f"the setting '{name}' is missing", place, fix=f"Add `{name}: ...` here.")
+    wanted = _WANTED.get(fault["type"]) or fault["msg"].removeprefix("Value error, ")
+    wanted = wanted.replace("Input should be", "it must be")
+    given = f" (it is '{fault['input']}')" if isinstance(fault["input"], str) else ""
+    subject = f"'{name}'" if name else "the file"
+    raise SpecError(f"{subject} is not valid{given}", place, fix=f"Change it: {wanted}.")
+
+
+def _follow(data: Any, path: tuple, place: Location | None) -> tuple[Location | None, str]:
+    """The last place, and the last key, along pydantic's path to a fault."""
+    name = ""
+    place = getattr(data, "location", None) or place
+    for step in path:
+        if isinstance(data, dict) and step in data:
+            key = next(each for each in data if each == step)
+            data, name, place = data[key], str(key), getattr(key, "location", None) or place
+        elif isinstance(data, list) and isinstance(step, int) and step < len(data):
+            data = data[step]
+            place = getattr(data, "location", None) or place
+    return place, name
+
+
+def _setting_names(model: type[BaseModel], path: tuple) -> set[str]:
+    """The settings allowed in the block at `path`."""
+    models = [model]
+    for step in path:
+        fields = [f for m in models for n, f in m.model_fields.items() if step in (n, f.alias)]
+        models = [inner for field in fields for inner in _models_in(field.annotation)] or models
+    return {field.alias or name for each in models for name, field in each.model_fields.items()}
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _models_in(argument)

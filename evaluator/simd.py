@@ -282,3 +282,50 @@ sqrt = _unary("sqrt")
 def multiply_add(typing: Any, left: Any, right: Any, added: Any) -> Any:
     """`left * right + added`, in one instruction where the processor has it."""
     return _call("fmuladd", left, right, added)
+
+
+@intrinsic
+def reverse_lanes(typing: Any, vector: Any) -> Any:
+    """The lanes in the opposite order."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        order = list(reversed(range(vector.lanes)))
+        picks = ir.Constant(ir.VectorType(ir.IntType(32), vector.lanes), order)
+        return builder.shuffle_vector(values[0], values[0], picks)
+
+    return vector(vector), generate
+
+
+@intrinsic
+def mask_to_bits(typing: Any, mask: Any) -> Any:
+    """A comparison of 32 lanes as one integer, with a bit for each lane."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.bitcast(values[0], ir.IntType(32))
+
+    return (types.uint32(mask), generate) if mask.lanes == 32 else None
+
+
+@intrinsic
+def bits_to_mask(typing: Any, bits: Any) -> Any:
+    """The inverse of `mask_to_bits`."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.bitcast(values[0], ir.VectorType(ir.IntType(1), 32))
+
+    return Vector(types.boolean, 32)(types.uint32), generate
+
+
+@intrinsic
+def integer_sum(typing: Any, vector: Any) -> Any:
+    """The sum of the lanes of a vector of integers."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        function = cgutils.get_or_insert_function(
+            builder.module,
+            ir.FunctionType(values[0].type.element, [values[0].type]),
+            f"llvm.vector.reduce.add.v{vector.lanes}i{vector.dtype.bitwidth}",
+        )
+        return builder.call(function, values)
+
+    return vector.dtype(vector), generate

@@ -1,0 +1,213 @@
+"""Shortest-path trees from 32 origins at a time, one in each vector lane.
+
+A search sweeps up the hierarchy and then down it, over only the vertices that the origins and
+destinations need. It leaves the 32 trees as one list of steps, each with a bit for the lanes that
+take it. Skims replay the list from the origins outward, and loading replays it backward.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from evaluator.network.weights import Weights
+from evaluator.parallel import kernel, parallel_map, thread_count
+from evaluator.simd import load, mask_to_bits, select, splat, store
+
+LANES = 32
+TAIL, HEAD, MOVE, BITS = range(4)  # the columns of a step
+SIDE = 2  # a move has the columns TAIL, HEAD and SIDE
+UP, DOWN = 1, 2
+
+Result = TypeVar("Result")
+
+
+class Sweep:
+    """The moves that shortest paths between these nodes can make.
+
+    A move is a side of an edge that pruning kept. A slot is a vertex that some move touches.
+    """
+
+    def __init__(self, weights: Weights, origins: np.ndarray, destinations: np.ndarray) -> None:
+        h = weights.hierarchy
+        sources, sinks = h.source[origins], h.sink[destinations]
+        needs = np.zeros(len(h.first) - 1, np.uint8)
+        needs[sources] = UP
+        needs[sinks] |= DOWN
+        slot_of = np.empty(len(needs), np.uint32)
+        first = np.empty((2, len(needs) + 1), np.uint32)
+        moves = np.empty((2, len(h.upper) + 1, 3), np.uint32)
+        kept = weights.cost, weights.least
+        self.slots = _choose_moves(h.first, h.upper, *kept, needs, slot_of, first, moves)
+        ups, downs = first[:, self.slots]
+        self.weights = weights
+        self.up_first = first[0, : self.slots + 1] + downs
+        self.down_first = first[1, : self.slots + 1]
+        self.moves = np.concatenate([moves[1, :downs], moves[0, :ups]])
+        self.sides = self.moves[:, SIDE].astype(np.intp)
+        self.cost = weights.cost[self.sides].astype(np.float64 if weights.precise else np.float32)
+        self.origin_slots, self.destination_slots = slot_of[sources], slot_of[sinks]
+        # Origins that lie together share most of their trees, which keeps the list of steps short.
+        beside = h.upper.take(h.first[sources], mode="clip") if len(h.upper) else sources
+        self.order = np.argsort(beside, kind="stable")
+
+    def along_moves(self, by_arc: np.ndarray) -> np.ndarray:
+        """The sum of a value over the arcs that each move stands for."""
+        return self.weights.along_sides(by_arc)[self.sides].astype(np.float32)
+
+    def lanes(self, dtype: DTypeLike) -> np.ndarray:
+        """Zeros for each slot and lane, placed so that no vector straddles two cache lines."""
+        size = self.slots * LANES * np.dtype(dtype).itemsize
+        memory = np.zeros(size + 64, np.uint8)
+        start = -memory.ctypes.data % 64
+        return memory[start : start + size].view(dtype)
+
+    def run(self, work: Callable[[Iterator[Trees]], Result], trace: bool = True) -> list[Result]:
+        """Call `work` once on each thread, with the batches that the thread is to take.
+
+        Without `trace`, the trees have costs but no steps.
+        """
+        batches = range(0, len(self.order), LANES)
+        starts = iter(batches)
+
+        def searched() -> Iterator[Trees]:
+            trees = Trees(self)
+            for start in starts:
+                trees.search(self.order[start : start + LANES], trace)
+                yield trees
+
+        return parallel_map(lambda _: work(searched()), range(min(thread_count(), len(batches))))
+
+
+class Trees:
+    """One thread's memory, holding the trees of its latest batch."""
+
+    origins: np.ndarray  # by lane: a position among the sweep's origins
+    roots: np.ndarray  # by lane: that origin's slot
+    steps: np.ndarray  # those farthest from the origins first
+
+    def __init__(self, sweep: Sweep) -> None:
+        self.sweep = sweep
+        self.cost = sweep.lanes(sweep.cost.dtype)
+        self._marks = np.empty(sweep.slots, np.uint32)
+        self._tried = np.empty((len(sweep.moves) + 1, 2), np.uint32)
+        self._steps = np.empty((len(sweep.moves) + 1, 4), np.uint32)
+
+    def search(self, origins: np.ndarray, trace: bool) -> None:
+        s = self.sweep
+        self.origins, self.roots = origins, s.origin_slots[origins]
+        graph = s.up_first, s.down_first, s.moves, s.cost
+        tried = _search(self.roots, *graph, self._marks, self.cost, self._tried)
+        if trace:
+            ends = s.destination_slots
+            count = _trace(self._tried[:tried], s.moves, ends, self._marks, self._steps)
+            self.steps = self._steps[:count]
+
+
+@kernel
+def _choose_moves(
+    first: np.ndarray,
+    upper: np.ndarray,
+    cost: np.ndarray,
+    least: np.ndarray,
+    needs: np.ndarray,
+    slot_of: np.ndarray,
+    move_first: np.ndarray,
+    moves: np.ndarray,
+) -> int:
+    """List the moves up from the origins and down to the destinations, and count their slots."""
+    slots = 0
+    move_first[0, 0] = move_first[1, 0] = 0
+    for vertex in range(len(needs)):
+        if not needs[vertex]:
+            continue
+        slot_of[vertex] = slots
+        for down in range(2):
+            count = np.int64(move_first[down, slots])
+            if needs[vertex] >> down & 1:
+                for edge in range(first[vertex], first[vertex + 1]):
+                    side = np.uint32(2 * edge + down)
+                    kept = (cost[side] <= least[side]) & (cost[side] < np.inf)
+                    needs[upper[edge]] |= kept << down
+                    moves[down, count, down] = slots
+                    moves[down, count, 1 - down] = upper[edge]
+                    moves[down, count, SIDE] = side
+                    count += kept
+            move_first[down, slots + 1] = count
+        slots += 1
+    for down in range(2):
+        for move in range(move_first[down, slots]):
+            moves[down, move, 1 - down] = slot_of[moves[down, move, 1 - down]]
+    return slots
+
+
+@kernel
+def _search(
+    roots: np.ndarray,
+    up_first: np.ndarray,
+    down_first: np.ndarray,
+    moves: np.ndarray,
+    move_cost: np.ndarray,
+    reached: np.ndarray,
+    cost: np.ndarray,
+    tried: np.ndarray,
+) -> int:
+    """Find each slot's cost, and note each move that improved on a lane, with those lanes."""
+    slots, count = len(reached), np.uint32(0)
+    far = splat(cost.dtype.type(np.inf), LANES)
+    for slot in range(slots):
+        reached[slot] = 0
+    for root in roots:
+        reached[root] = 1
+        store(cost, root * LANES, far)
+    for lane in range(len(roots)):
+        cost[roots[lane] * LANES + lane] = 0
+    for slot in range(slots):
+        if reached[slot]:
+            here = load(cost, slot * LANES, LANES)
+            for move in range(up_first[slot], up_first[slot + 1]):
+                head = moves[move, HEAD]
+                best = load(cost, head * LANES, LANES) if reached[head] else far
+                reached[head] = 1
+                offer = here + move_cost[move]
+                better = offer < best
+                store(cost, head * LANES, select(better, offer, best))
+                tried[count, 0], tried[count, 1] = move, mask_to_bits(better)
+                count = np.uint32(count + (mask_to_bits(better) != 0))
+    for step in range(slots):
+        slot = np.uint32(slots - 1 - step)
+        best = load(cost, slot * LANES, LANES) if reached[slot] else far
+        for move in range(down_first[slot], down_first[slot + 1]):
+            offer = load(cost, moves[move, TAIL] * LANES, LANES) + move_cost[move]
+            better = offer < best
+            best = select(better, offer, best)
+            tried[count, 0], tried[count, 1] = move, mask_to_bits(better)
+            count = np.uint32(count + (mask_to_bits(better) != 0))
+        store(cost, slot * LANES, best)
+    return count
+
+
+@kernel
+def _trace(
+    tried: np.ndarray, moves: np.ndarray, ends: np.ndarray, wanted: np.ndarray, steps: np.ndarray
+) -> int:
+    """Walk back from the destinations, keeping each lane's last improvement at each slot."""
+    for slot in range(len(wanted)):
+        wanted[slot] = 0
+    for slot in ends:
+        wanted[slot] = 0xFFFFFFFF
+    count = np.uint32(0)
+    for step in range(len(tried)):
+        entry = np.uint32(len(tried) - 1 - step)
+        move = tried[entry, 0]
+        tail, head = moves[move, TAIL], moves[move, HEAD]
+        bits = tried[entry, 1] & wanted[head]
+        wanted[head] ^= bits
+        wanted[tail] |= bits
+        steps[count, TAIL], steps[count, HEAD] = tail, head
+        steps[count, MOVE], steps[count, BITS] = move, bits
+        count = np.uint32(count + (bits != 0))
+    return count

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from evaluator.errors import InputError
 from evaluator.network.graph import LinkError, Places, RoadGraph
 from evaluator.network.sweeps import BITS, HEAD, LANES, MOVE, TAIL, Sweep, Trees
-from evaluator.network.weights import reweight
+from evaluator.network.weights import Weights, reweight
 from evaluator.parallel import blocks, kernel, parallel_map
 from evaluator.simd import bits_to_mask, load, select, splat, store
 
@@ -58,7 +58,7 @@ def skim(
     # A precise sweep has added a trace to zero costs, so the true cost is summed like a value.
     summed = [*by_arc.values(), *([arc_cost] if sweep.weights.precise else [])]
     matrices = _sweep_matrices(sweep, summed)
-    same = _same_node(origins, destinations)
+    same = same_node(origins, destinations)
     for matrix in matrices:
         matrix[same] = 0
     named = dict(zip(by_arc, matrices, strict=False))
@@ -89,7 +89,15 @@ def fill_intrazonal(
         np.fill_diagonal(matrix, factor * near.sum(1, np.float64) / np.maximum(found.sum(1), 1))
 
 
-def _same_node(origins: Places, destinations: Places) -> tuple[np.ndarray, np.ndarray]:
+def reachable(weights: Weights, origins: Places, destinations: Places) -> np.ndarray:
+    """Whether each pair has a path."""
+    sweep = Sweep(weights, origins.rows, destinations.rows)
+    found = np.isfinite(_sweep_matrices(sweep, [np.zeros(len(weights.hierarchy.arc_side))])[0])
+    found[same_node(origins, destinations)] = True
+    return found
+
+
+def same_node(origins: Places, destinations: Places) -> tuple[np.ndarray, np.ndarray]:
     """The rows and columns of the cells whose two ends are one node."""
     rows = pd.DataFrame({"node": origins.rows, "row": np.arange(len(origins.rows))})
     columns = pd.DataFrame({"node": destinations.rows, "column": np.arange(len(destinations.rows))})
@@ -109,9 +117,9 @@ def _sweep_matrices(sweep: Sweep, values: list[np.ndarray]) -> list[np.ndarray]:
         for trees in batches:
             for value, matrix in zip(by_move, matrices, strict=False):
                 sum_along(trees.steps, trees.roots, ends, value, sums)
-                _write_rows(sums, ends, trees.origins, matrix)
+                write_rows(sums, ends, trees.origins, matrix)
             if not sweep.weights.precise:
-                _write_rows(trees.cost, ends, trees.origins, matrices[-1])
+                write_rows(trees.cost, ends, trees.origins, matrices[-1])
 
     sweep.run(work, trace=bool(values))
     return matrices
@@ -134,7 +142,7 @@ def sum_along(
 
 
 @kernel
-def _write_rows(lanes: np.ndarray, ends: np.ndarray, rows: np.ndarray, matrix: np.ndarray) -> None:
+def write_rows(lanes: np.ndarray, ends: np.ndarray, rows: np.ndarray, matrix: np.ndarray) -> None:
     """Copy each lane to its row, in strips of columns that stay in the nearest cache."""
     for start in range(0, len(ends), 128):
         stop = start + 128 if start + 128 < len(ends) else len(ends)

@@ -79,7 +79,9 @@ class Sweep:
                 trees.search(self.order[start : start + LANES], trace)
                 yield trees
 
-        return parallel_map(lambda _: work(searched()), range(min(thread_count(), len(batches))))
+        return parallel_map(
+            lambda _: work(searched()), range(min(thread_count(), len(batches)) or 1)
+        )
 
 
 class Trees:
@@ -154,7 +156,7 @@ def _search(
     reached: np.ndarray,
     cost: np.ndarray,
     tried: np.ndarray,
-) -> int:
+) -> np.uint32:
     """Find each slot's cost, and note each move that improved on a lane, with those lanes."""
     slots, count = len(reached), np.uint32(0)
     far = splat(cost.dtype.type(np.inf), LANES)
@@ -178,22 +180,22 @@ def _search(
                 tried[count, 0], tried[count, 1] = move, mask_to_bits(better)
                 count = np.uint32(count + (mask_to_bits(better) != 0))
     for step in range(slots):
-        slot = np.uint32(slots - 1 - step)
-        best = load(cost, slot * LANES, LANES) if reached[slot] else far
-        for move in range(down_first[slot], down_first[slot + 1]):
+        lower = np.uint32(slots - 1 - step)
+        best = load(cost, lower * LANES, LANES) if reached[lower] else far
+        for move in range(down_first[lower], down_first[lower + 1]):
             offer = load(cost, moves[move, TAIL] * LANES, LANES) + move_cost[move]
             better = offer < best
             best = select(better, offer, best)
             tried[count, 0], tried[count, 1] = move, mask_to_bits(better)
             count = np.uint32(count + (mask_to_bits(better) != 0))
-        store(cost, slot * LANES, best)
+        store(cost, lower * LANES, best)
     return count
 
 
 @kernel
 def _trace(
     tried: np.ndarray, moves: np.ndarray, ends: np.ndarray, wanted: np.ndarray, steps: np.ndarray
-) -> int:
+) -> np.uint32:
     """Walk back from the destinations, keeping each lane's last improvement at each slot."""
     for slot in range(len(wanted)):
         wanted[slot] = 0

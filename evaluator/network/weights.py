@@ -29,8 +29,10 @@ class Weights:
         _pack(self.via, np.array(by_arc, np.float64), by_side)
         return by_side
 
-    def onto_arcs(self, by_side: np.ndarray) -> np.ndarray:
-        """Flows by arc, from whole flows by side, which are overwritten."""
+    def onto_arcs(self, sides: np.ndarray, flows: np.ndarray) -> np.ndarray:
+        """Flows by arc, from whole flows on these sides."""
+        by_side = np.zeros(len(self.via), np.int64)
+        by_side[sides] = flows
         by_arc = np.zeros(len(self.hierarchy.arc_side), np.int64)
         _unpack(self.via, by_side, by_arc)
         return by_arc
@@ -167,7 +169,8 @@ def _pack(via: np.ndarray, by_arc: np.ndarray, by_side: np.ndarray) -> None:
 def _unpack(via: np.ndarray, by_side: np.ndarray, by_arc: np.ndarray) -> None:
     for step in range(len(via)):
         side = len(via) - 1 - step
-        if flow := by_side[side]:
+        flow = by_side[side]
+        if flow:
             path, down = via[side], side & 1
             if path >= 0:
                 by_side[2 * (path >> 32) + 1 - down] += flow

@@ -50,8 +50,9 @@ class Calendar:
         return frame[service >= 0]
 
     def undated_trips(self) -> int:
-        """The number of trips whose service is in neither calendar file."""
-        dated = np.concatenate([self.weekly.service, self.exceptions.service])
+        """The number of trips whose service has no days in either calendar file."""
+        added = self.exceptions.service[self.exceptions.runs.astype(bool)]
+        dated = np.concatenate([self.weekly.service, added])
         return int((~np.isin(self.service_of_trip, dated)).sum())
 
     def _running(self, days: np.ndarray) -> np.ndarray:

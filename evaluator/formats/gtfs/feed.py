@@ -84,7 +84,7 @@ def _routes(files: FeedFiles) -> pd.DataFrame:
 
 
 def _stops(table: FeedTable, ids: pd.Index, served: np.ndarray) -> pd.DataFrame:
-    """The served stops. A platform takes the position and fare zone that it lacks from its station."""
+    """The served stops. A platform with no position or fare zone takes its station's."""
     station = table.text("parent_station")
     parent = ids.get_indexer(station)
     parent = np.where(parent < 0, np.arange(len(ids)), parent)

@@ -102,10 +102,13 @@ def assign(
             .T
         )
 
+    boardings, alightings, volumes = _by_segment(built, volume, len(network.service.segments))
     return TransitLoads(
         network,
         period,
-        *_by_segment(built, volume, len(network.service.segments)),
+        boardings,
+        alightings,
+        volumes,
         drive_access=drives(Link.DRIVE_ACCESS, path_set.access),
         drive_egress=drives(Link.DRIVE_EGRESS, path_set.egress),
         assigned=float(volume[built.graph.egress[0] :].sum()),

@@ -68,7 +68,7 @@ class BusRoads:
         return self.uses @ times
 
     def vehicles(self, period: str, route_weights: ArrayLike = 1.0) -> np.ndarray:
-        """The buses on each link during a period. Weights by route can make them car equivalents."""
+        """The buses on each link in a period. Weights by route can make them car equivalents."""
         service = self.service
         weights = np.broadcast_to(route_weights, len(service.routes))[service.segment_routes()]
         return (service.vehicles(period)[service.segments.pattern] * weights) @ self.uses
@@ -194,7 +194,8 @@ def _quickest_paths(
         heap[0].time, heap[0].node = 0.0, start[pair]
         while queued and heap[0].node != end[pair]:
             time, node, queued, hole = heap[0].time, heap[0].node, queued - 1, 0
-            while (child := 2 * hole + 1) < queued:
+            while 2 * hole + 1 < queued:
+                child = 2 * hole + 1
                 child += heap[child + 1].time < heap[child].time
                 if heap[queued].time <= heap[child].time:
                     break

@@ -76,7 +76,8 @@ class Tickets:
             if fares is None:
                 flat[system], self.unpriced[system] = self.missing_fare or 0, True
                 routes = self.service.routes.iloc[self._routes(system)]
-                self._missing.append(routes[["operator", "route_id"]].assign(charged=flat[system]))
+                routes = routes[["operator", "route_id"]]
+                self._missing.append(routes.assign(charged=flat[system], by_parts=False))
             elif (fares[["origin_zone", "destination_zone"]] != "").any(axis=None):
                 self.zonal[system] = self._zone_fares(system, fares)
                 self.count[system] = self.zonal[system].price.shape[1]
@@ -136,15 +137,20 @@ class Tickets:
         # Nobody needs a ticket from a station to itself.
         idle = np.diag((np.bincount(zone[served]) == 1) & np.isinf(np.diag(price)))
         direct = _direct_rides(segments, zone, len(zones))
+        missing = np.isinf(price) & ~idle
         # A journey that needs a change, and has no through fare, takes a ticket for each part.
-        price = np.where(np.isinf(price) & ~direct, _cheapest_chains(price), price)
-        unpriced = np.isinf(price) & ~idle
+        price = np.where(missing & ~direct, _cheapest_chains(price), price)
+        unpriced = missing & np.isinf(price)
         stand_in = fares.price.max() if self.missing_fare is None else self.missing_fare
-        linked = np.isfinite(_cheapest_chains(np.where(direct, 0, np.inf)))
-        origin, destination = np.nonzero(unpriced & linked)
-        operator = self.service.routes.operator.iloc[self._routes(system)[0]]
-        pairs = {"origin_zone": zones[origin], "destination_zone": zones[destination]}
-        self._missing.append(pd.DataFrame({"operator": operator, **pairs, "charged": stand_in}))
+        pairs = np.nonzero(missing & np.isfinite(_cheapest_chains(np.where(direct, 0, np.inf))))
+        report = {
+            "operator": self.service.routes.operator.iloc[self._routes(system)[0]],
+            "origin_zone": zones[pairs[0]],
+            "destination_zone": zones[pairs[1]],
+            "charged": np.where(unpriced, stand_in, price)[pairs],
+            "by_parts": ~unpriced[pairs],
+        }
+        self._missing.append(pd.DataFrame(report))
         ticket, prices = _merge_exits(np.where(idle, np.nan, np.where(unpriced, -1, price)))
         price = np.where(prices == -1, stand_in, np.nan_to_num(prices, nan=np.inf))
         return ZoneFares(zone, ticket, price, prices == -1)
@@ -153,7 +159,9 @@ class Tickets:
         """The routes, and the pairs of zones that can be ridden between, that have no fare."""
         text = ["operator", "route_id", "origin_zone", "destination_zone"]
         found = [frame for frame in self._missing if len(frame)] or [pd.DataFrame()]
-        missing = pd.concat(found, ignore_index=True).reindex(columns=[*text, "charged"])
+        missing = pd.concat(found, ignore_index=True).reindex(
+            columns=[*text, "charged", "by_parts"]
+        )
         return missing.astype(dict.fromkeys(text, object)).fillna("")
 
     def may_leave(self, system: np.ndarray, ticket: np.ndarray, stop: np.ndarray) -> np.ndarray:

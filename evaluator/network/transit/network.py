@@ -74,7 +74,10 @@ class TransitNetwork:
         return network
 
     def missing_fares(self) -> pd.DataFrame:
-        """The routes and pairs of fare zones that have no fare, and what is `charged` instead."""
+        """The routes and pairs of fare zones that have no fare, and what is `charged` instead.
+
+        A pair marked `by_parts` needs a change of vehicle, and pays the fares of its parts.
+        """
         return self.tickets.missing_fares()
 
     def require_submodes(self, names: Iterable[str]) -> None:
@@ -83,7 +86,7 @@ class TransitNetwork:
             raise SpecError(message, fix=suggest(unknown[0], self.submodes))
 
     def lot_walks(self, lots: Lots, stops: np.ndarray, usable: np.ndarray) -> Walks:
-        """From lots to those `stops`, given by segment, where a usable segment is of their submodes."""
+        """From lots to the stops of their submodes. `stops` and `usable` are by segment."""
         named = lots.submodes()
         self.require_submodes(name for names in named for name in names)
         serves = np.array([[not row or name in row for name in self.submodes] for row in named])
@@ -125,7 +128,8 @@ def _walks(
     rows = {}
     for name, (column, ids) in zip(("place", "stop"), ends.items(), strict=True):
         # Stop ids are text, though a spreadsheet reads most of them as numbers.
-        rows[name] = ids.astype(str).get_indexer(table[column].astype(str))
+        given = table[column] if pd.api.types.is_numeric_dtype(ids) else table[column].astype(str)
+        rows[name] = ids.get_indexer(given)
         if len(unknown := table[column][rows[name] < 0]):
             message = f"{len(unknown):,} {what} links have an unknown {column}: {unknown.iloc[0]}"
             raise InputError(message, fix="Name only zones, and stops that have service.")

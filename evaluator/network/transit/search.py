@@ -20,6 +20,8 @@ LANES = 32
 COMMON_LINES = -1  # in place of a link, for a node that waits for the first of several
 ZERO = np.float32(0)
 
+unsigned: Any = np.uint32  # for indexes: numba tests a signed one for wrapping round
+
 
 @subroutine
 def _common_lines(
@@ -76,7 +78,7 @@ def find_costs(graph: Hypergraph, first_zone: int, value: np.ndarray, choice: np
                 stale[runs[run]] = 0
                 onward = unreached
                 for back in range(runs[run + 1] - runs[run]):
-                    node = np.uint32(runs[run + 1] - 1 - back)
+                    node = unsigned(runs[run + 1] - 1 - back)
                     off = load(value, head[node] * LANES, LANES)
                     best = select(off < onward, off, onward) + cost[node]
                     onward = best + dwell[node]
@@ -117,7 +119,7 @@ def choose_links(graph: Hypergraph, value: np.ndarray, choice: np.ndarray) -> No
     for run in range(len(runs) - 1):
         onward, chosen = unreached, none
         for back in range(runs[run + 1] - runs[run]):
-            node = np.uint32(runs[run + 1] - 1 - back)
+            node = unsigned(runs[run + 1] - 1 - back)
             off = load(value, head[node] * LANES, LANES)
             chosen = select(off < onward, np.int32(node), chosen)
             onward = select(off < onward, off, onward) + cost[node] + dwell[node]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evaluator.network.transit.hypergraph import Hypergraph
-from evaluator.network.transit.search import COMMON_LINES, LANES, choose_links, find_costs
+from evaluator.network.transit.search import COMMON_LINES, LANES, choose_links, find_costs, unsigned
 from evaluator.parallel import kernel
 from evaluator.simd import load, multiply_add, splat, store
 
@@ -18,6 +18,11 @@ WIDTH = 16  # skims that are summed together, as one vector
 ARC = np.dtype(
     [("tail", "u4"), ("head", "u4"), ("link", "u4"), ("toll", "f4"), ("share", "f8")], align=True
 )
+# A slot: its node and that node's choice, the arcs into it not yet listed, and its own arcs.
+SLOT = np.dtype(
+    [("node", "u4"), ("link", "i4"), ("feeders", "i4"), ("first", "u4"), ("end", "u4")], align=True
+)
+UNMET = np.uint32(2**32 - 1)
 
 
 def _aligned(shape: tuple[int, ...], dtype: type) -> np.ndarray:
@@ -34,8 +39,10 @@ class Scratch(NamedTuple):
     value: np.ndarray  # nodes by lanes
     choice: np.ndarray
     slot: np.ndarray  # by node
-    stack: np.ndarray
+    met: np.ndarray  # by slot
     arcs: np.ndarray
+    order: np.ndarray  # of the arcs
+    ready: np.ndarray  # slots whose feeders are all listed
     wanted: np.ndarray  # by origin: whether to follow it
     sums: np.ndarray  # by slot
     flow: np.ndarray
@@ -51,8 +58,10 @@ class Strategies(threading.local):
             value=_aligned((nodes, LANES), np.float32),
             choice=_aligned((nodes, LANES), np.int32),
             slot=np.empty(nodes, np.uint32),
-            stack=np.empty(arcs, ARC),
+            met=np.empty(nodes + 1, SLOT),
             arcs=np.empty(arcs, ARC),
+            order=np.empty(arcs, np.uint32),
+            ready=np.empty(nodes + 1, np.uint32),
             wanted=np.empty(self.origins, np.bool_),
             sums=_aligned((nodes, WIDTH), np.float32),
             flow=np.empty(nodes),
@@ -85,55 +94,60 @@ class Strategies(threading.local):
 
 @kernel
 def _follow(graph: Hypergraph, scratch: Scratch, lane: int) -> tuple[int, int]:
-    """List the arcs that the wanted origins use, each after all those that lead on from it.
+    """List the arcs that the wanted origins use, each before all those that lead on from it.
 
     Slot 0 is the destination, and the origins come next. Returns the counts of arcs and slots.
+    Both passes go breadth first and avoid branches, so that their reads from memory overlap.
     """
     links, head, cost, frequency = graph.links, graph.head, graph.cost, graph.frequency
-    wait, toll, first_origin = graph.wait, graph.toll, graph.first_origin
-    value, choice, slot, stack, arcs, wanted, _, _ = scratch
-    unmet = np.uint32(len(slot))
+    wait, toll = graph.wait, graph.toll
+    value, choice, slot, met, arcs, order, ready, wanted, _, _ = scratch
     for node in range(len(slot)):
-        slot[node] = unmet
-    slot[graph.destination] = 0
-    slots, count, depth = len(wanted) + 1, np.uint32(0), np.uint32(0)
+        slot[node] = UNMET
+    slot[graph.destination], met[0].feeders, met[0].first, met[0].end = 0, 1, 0, 0
+    count, queued, slots = unsigned(0), unsigned(0), unsigned(len(wanted) + 1)
     for origin in range(len(wanted)):
-        if wanted[origin]:
-            arc, link = stack[depth], np.uint32(choice[first_origin + origin, lane])
-            arc.tail, arc.head, arc.link, arc.toll, arc.share = origin + 1, head[link], link, 0, 1
-            depth = np.uint32(depth + 1)
+        entry, node = met[origin + 1], graph.first_origin + origin
+        entry.node, entry.link, entry.feeders = node, choice[node, lane], 0
+        ready[queued], queued = origin + 1, unsigned(queued + wanted[origin])
 
-    while depth:
-        node = stack[depth - 1].head
-        if slot[node] != unmet:
-            depth = np.uint32(depth - 1)
-            arcs[count] = stack[depth]
-            arcs[count].head = slot[node]
-            count = np.uint32(count + 1)
+    for here in range(1, len(met)):
+        if here == slots:
+            break
+        if here <= len(wanted) and not wanted[here - 1]:
             continue
-        slot[node] = slots
-        if choice[node, lane] != COMMON_LINES:
-            arc, link = stack[depth], np.uint32(choice[node, lane])
-            arc.tail, arc.head, arc.link, arc.toll, arc.share = (
-                slots,
-                head[link],
-                link,
-                toll[node],
-                1,
-            )
-            depth = np.uint32(depth + 1)
+        node, first = met[here].node, count
+        if met[here].link != COMMON_LINES:
+            arcs[count].link, arcs[count].share = met[here].link, 1.0
+            count, combined, paid = unsigned(count + 1), 1.0, toll[node]
         else:
-            first, combined, expected = depth, 0.0, value[node, lane]
+            combined, expected = 0.0, value[node, lane]
             for link in range(links[node], links[node + 1]):
-                arc, attractive = stack[depth], value[head[link], lane] + cost[link] < expected
-                arc.tail, arc.head, arc.link, arc.share = slots, head[link], link, frequency[link]
+                attractive = value[head[link], lane] + cost[link] < expected
+                arcs[count].link, arcs[count].share = link, frequency[link]
                 combined += frequency[link] * attractive
-                depth = np.uint32(depth + attractive)
-            for place in range(first, depth):
-                stack[place].share *= 1 / combined
-                stack[place].toll = wait[node] * (1 / combined)
-        slots += 1
-    return count, slots
+                count = unsigned(count + attractive)
+            combined = 1 / combined
+            paid = np.float32(wait[node] * combined)
+        met[here].first, met[here].end = first, count
+        for place in range(first, count):
+            arc, entry = arcs[place], met[slots]
+            there = head[arc.link]
+            entry.node, entry.link, entry.feeders = there, choice[there, lane], 0
+            number = min(slot[there], slots)
+            slot[there], slots = number, unsigned(slots + (number == slots))
+            met[number].feeders += 1
+            arc.tail, arc.head, arc.toll, arc.share = here, number, paid, arc.share * combined
+
+    done, listed = unsigned(0), unsigned(0)
+    while done < queued:
+        entry, done = met[ready[done]], unsigned(done + 1)
+        for place in range(entry.first, entry.end):
+            number = arcs[place].head
+            met[number].feeders -= 1
+            ready[queued], queued = number, unsigned(queued + (met[number].feeders == 0))
+            order[listed], listed = place, unsigned(listed + 1)
+    return listed, slots
 
 
 @kernel
@@ -146,9 +160,9 @@ def _skim(
     tile: np.ndarray,
     skims: np.ndarray,
 ) -> None:
-    """`basis[group, kind]` turns a link's three amounts, and its tail's toll, into `WIDTH` skims."""
+    """`basis[group, kind]` turns a link's amounts, and its tail's toll, into `WIDTH` skims."""
     kind, amounts, kinds = graph.kind, graph.amounts, basis.shape[1]
-    value, arcs, wanted, sums = scratch.value, scratch.arcs, scratch.wanted, scratch.sums
+    value, _, _, _, arcs, order, _, wanted, sums, _ = scratch
     origins, zero = len(wanted), splat(np.float32(0), WIDTH)
     for lane in range(end - first):
         for origin in range(origins):
@@ -158,7 +172,7 @@ def _skim(
             for slot in range(slots):
                 store(sums, slot * WIDTH, zero)
             for place in range(count):
-                arc = arcs[place]
+                arc = arcs[order[count - 1 - place]]
                 units = (group * kinds + kind[arc.link]) * 4 * WIDTH
                 own = load(basis, units + 3 * WIDTH, WIDTH) * arc.toll
                 for column in range(3):
@@ -179,7 +193,7 @@ def _skim(
 
 @kernel
 def _load(graph: Hypergraph, scratch: Scratch, trips: np.ndarray, volume: np.ndarray) -> None:
-    arcs, wanted, flow = scratch.arcs, scratch.wanted, scratch.flow
+    arcs, order, wanted, flow = scratch.arcs, scratch.order, scratch.wanted, scratch.flow
     for lane in range(len(trips)):
         for origin in range(len(wanted)):
             wanted[origin] = trips[lane, origin] > 0
@@ -187,7 +201,7 @@ def _load(graph: Hypergraph, scratch: Scratch, trips: np.ndarray, volume: np.nda
         for slot in range(1, slots):
             flow[slot] = trips[lane, slot - 1] if slot <= len(wanted) else 0.0
         for place in range(count):
-            arc = arcs[count - 1 - place]
+            arc = arcs[order[place]]
             riders = flow[arc.tail] * arc.share
             flow[arc.head] += riders
             volume[arc.link] += riders

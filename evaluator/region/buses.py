@@ -12,6 +12,7 @@ from evaluator.region.arrays import miles
 from evaluator.region.land import Land
 from evaluator.region.recipe import Recipe
 from evaluator.region.roads import Roads
+from evaluator.region.settings import Parameters
 from evaluator.region.streets import graph_of
 from evaluator.region.transit import BusRoads, Line, trace
 from evaluator.region.zoning import Zoning
@@ -54,7 +55,7 @@ def local_lines(
         planner = _Planner(
             streets.xy[area], renumber[ends[inside]], minutes[inside], pull[area], need[area]
         )
-        for number, local in enumerate(planner.paths(recipe.parameters.bus_line_miles, rng), 1):
+        for number, local in enumerate(planner.paths(recipe.parameters, rng), 1):
             path = np.flatnonzero(area)[local]
             served = at_door[path][at_door[path] > 0]
             area_type = recipe.area_type(np.median(served) if len(served) else np.zeros(()))
@@ -82,14 +83,15 @@ class _Planner:
         self.xy, self.ends, self.time, self.pull, self.need = xy, ends, time, pull, need
         self.graph = graph_of(ends, time, len(xy))  # its data stay in the order of `ends`
 
-    def paths(self, length: float, rng: np.random.Generator) -> Iterator[np.ndarray]:
+    def paths(self, given: Parameters, rng: np.random.Generator) -> Iterator[np.ndarray]:
         """Lines from the outskirts inwards, through a hub and out on the other side."""
         centre = np.average(self.xy, axis=0, weights=self.pull + 1e-9)
-        seen = set()
+        seen, tree = set(), KDTree(self.xy)
         for start in np.argsort(-miles(self.xy, centre), kind="stable"):
             while self.need[start] > 0:
-                path = self._line(start, length, rng)
-                self.need[path] -= 1
+                path = self._line(start, given.bus_line_miles, rng)
+                walkable = tree.query_ball_point(self.xy[path], given.bus_walk_miles)
+                self.need[np.unique(np.concatenate(walkable))] -= 1
                 if len(path) > 1 and (key := frozenset(path)) not in seen:
                     seen.add(key)
                     yield np.array(path)

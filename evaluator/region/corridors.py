@@ -23,6 +23,13 @@ class Corridors:
     surface: np.ndarray  # by point: has a junction at street level
     gateways: np.ndarray  # the point of each gateway
 
+    def at_grade(self) -> np.ndarray:
+        """The pairs of street-level junctions that a named road joins directly."""
+        junction = np.cumsum(self.surface) - 1
+        roads = [junction[self.points[row]] for row in np.flatnonzero(~self.limited)]
+        pairs = [np.column_stack([road[:-1], road[1:]]) for road in roads]
+        return np.vstack([np.empty((0, 2), int), *pairs])
+
 
 def lay_corridors(recipe: Recipe, land: Land, parcels: Parcels) -> Corridors:
     roads, gates = recipe.roads, recipe.positions(recipe.gateways)

@@ -66,15 +66,17 @@ class NamedRoads:
                 "direction": DIRECTIONS[direction] if route[row] else "",
                 "toll_share": length / length.sum(),
             }
-            link = facilities[facility[row]], length
+            kind = facilities[facility[row]]
             own = {"use": codes[use[row]], "toll": toll[row, direction]}
-            self.draft.add_links(nodes[:-1], nodes[1:], *link, lanes[row], **shared, **own)
+            self.draft.add_links(nodes[:-1], nodes[1:], kind, length, lanes[row], **shared, **own)
             if managed[row]:
                 beside = self._carriageway(points, road, direction, 0.5)
                 own = {"use": codes[managed_use[row]], "toll": managed_toll[row, direction]}
                 if own["toll"] < 0:
                     own["toll"] = toll[row, direction]  # a carpool lane is no way round a toll
-                self.draft.add_links(beside[:-1], beside[1:], *link, managed[row], **shared, **own)
+                self.draft.add_links(
+                    beside[:-1], beside[1:], kind, length, managed[row], **shared, **own
+                )
                 self.draft.add_connectors(nodes, beside, CROSSOVER_MILES)
 
     def _carriageway(
@@ -107,7 +109,7 @@ class NamedRoads:
     def add_ramps(self, lanes: np.ndarray) -> None:
         """Ramps with the given lanes at each point, or the freeway's own where it ends there."""
         ramps = []
-        for point in np.flatnonzero(self.corridors.surface):
+        for point in np.flatnonzero(self.corridors.surface).tolist():
             street, arriving, leaving = (
                 self.junction[point],
                 self.arriving[point],

@@ -118,7 +118,9 @@ class Parameters:
     junctions_per_zone: float
     least_junctions: float
     lane_miles_per_1000: float
+    most_lanes: float
     circuity: float
     connector_lanes: float
     interchange_lanes: float
     bus_line_miles: float
+    bus_walk_miles: float

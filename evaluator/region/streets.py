@@ -54,7 +54,7 @@ def lay_streets(
     mass = land.mass(xy)
     owner = nearest(xy, mass, parcels.xy, land.mass(parcels.xy))
     activity = np.bincount(owner, parcels.activity, len(xy))
-    ends = _mesh(land, xy, mass)
+    ends = _mesh(land, xy, mass, corridors.at_grade())
     anchors = np.flatnonzero((rng.random(len(xy)) < 0.15) & (mass >= 0))
     centres = KDTree(xy).query(recipe.positions(recipe.places))[1]
     at_exit = (ends < exits).any(axis=1)
@@ -93,11 +93,14 @@ def _junctions(
     given = recipe.parameters
     count = max(given.junctions_per_zone * len(zoning), given.least_junctions)
     count = int(min(count, len(parcels.xy) / 4, MOST_JUNCTIONS))
-    return add(spread_sites(parcels.xy, parcels.pull(0.45), xy, count, rng)[len(xy) :])
+    return add(spread_sites(parcels.xy, parcels.pull(0.38), xy, count, rng)[len(xy) :])
 
 
-def _mesh(land: Land, xy: np.ndarray, mass: np.ndarray) -> np.ndarray:
-    """Streets that make mostly four-sided blocks, and join every junction of a land mass."""
+def _mesh(land: Land, xy: np.ndarray, mass: np.ndarray, taken: np.ndarray) -> np.ndarray:
+    """Streets that make mostly four-sided blocks, and join every junction of a land mass.
+
+    They leave the `taken` pairs to the named roads, so that no walk depends on an expressway.
+    """
     dry = np.flatnonzero(mass >= 0)
     triangles = dry[Delaunay(xy[dry], qhull_options="QJ").simplices]
     sides = np.sort(triangles[:, [[0, 1], [1, 2], [2, 0]]], axis=2)
@@ -108,17 +111,25 @@ def _mesh(land: Land, xy: np.ndarray, mass: np.ndarray) -> np.ndarray:
     diagonal = np.bincount(side, longest) == np.bincount(side)
     flat = (lengths.sum(axis=1, keepdims=True) < 2.25 * lengths).ravel()
     start, end = xy[ends[:, 0]], xy[ends[:, 1]]
-    wet = crosses(start, end, land.shore) | (mass[ends[:, 0]] != mass[ends[:, 1]])
+    barred = _barred(land, xy, ends, taken) | (mass[ends[:, 0]] != mass[ends[:, 1]])
     steep = crosses(start, end, land.ridges)
     wanted = ~(diagonal | (np.bincount(side, flat) > 0) | steep)
     # Of the streets left out, take back the few without which the mesh would fall apart.
     cost = miles(start, end) * np.where(steep, 5, 1) + np.where(wanted, 1e-6, 1e4)
-    tree = minimum_spanning_tree(graph_of(ends[~wet], cost[~wet], len(xy))).tocoo()
+    tree = minimum_spanning_tree(graph_of(ends[~barred], cost[~barred], len(xy))).tocoo()
     needed = np.sort(np.column_stack([tree.row, tree.col]), axis=1)
-    return _join_strays(land, xy, mass, np.unique(np.vstack([ends[wanted & ~wet], needed]), axis=0))
+    ends = np.unique(np.vstack([ends[wanted & ~barred], needed]), axis=0)
+    return _join_strays(land, xy, mass, ends, taken)
 
 
-def _join_strays(land: Land, xy: np.ndarray, mass: np.ndarray, ends: np.ndarray) -> np.ndarray:
+def _barred(land: Land, xy: np.ndarray, ends: np.ndarray, taken: np.ndarray) -> np.ndarray:
+    keys, taken_keys = (np.sort(pairs, axis=1) @ [len(xy), 1] for pairs in (ends, taken))
+    return crosses(xy[ends[:, 0]], xy[ends[:, 1]], land.shore) | np.isin(keys, taken_keys)
+
+
+def _join_strays(
+    land: Land, xy: np.ndarray, mass: np.ndarray, ends: np.ndarray, taken: np.ndarray
+) -> np.ndarray:
     """Join the junctions that a bend of the shore hides from their neighbours."""
     for each in np.unique(mass[mass >= 0]):
         members = np.flatnonzero(mass == each)
@@ -133,8 +144,9 @@ def _join_strays(land: Land, xy: np.ndarray, mass: np.ndarray, ends: np.ndarray)
             near = KDTree(xy[rest]).query(xy[members[stray]], min(50, len(rest)))[1]
             start, end = np.repeat(members[stray], min(50, len(rest))), rest[near.ravel()]
             # Where none is in sight, the street stands for one that follows the shore.
-            cost = miles(xy[start], xy[end]) + 1e4 * crosses(xy[start], xy[end], land.shore)
-            ends = np.vstack([ends, sorted((start[cost.argmin()], end[cost.argmin()]))])
+            pairs = np.sort(np.column_stack([start, end]), axis=1)
+            cost = miles(xy[start], xy[end]) + 1e4 * _barred(land, xy, pairs, taken)
+            ends = np.vstack([ends, pairs[cost.argmin()]])
     return ends
 
 
@@ -169,4 +181,4 @@ def _lanes(
     # Traffic also passes through, so a junction is sized together with those around it.
     supply, demand = supply + neighbours @ supply, demand + neighbours @ demand
     lanes = width * (demand / np.maximum(supply, 1e-9))[ends].mean(axis=1)
-    return np.maximum(np.rint(lanes), 1).astype(np.int64)
+    return np.clip(np.rint(lanes), 1, max(recipe.parameters.most_lanes, 1)).astype(np.int64)

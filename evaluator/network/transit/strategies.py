@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evaluator.errors import RunError
 from evaluator.network.transit.hypergraph import Hypergraph
 from evaluator.network.transit.search import COMMON_LINES, LANES, choose_links, find_costs, unsigned
 from evaluator.parallel import kernel
@@ -147,6 +148,8 @@ def _follow(graph: Hypergraph, scratch: Scratch, lane: int) -> tuple[int, int]:
             met[number].feeders -= 1
             ready[queued], queued = number, unsigned(queued + (met[number].feeders == 0))
             order[listed], listed = place, unsigned(listed + 1)
+    if listed != count:
+        raise RunError("a transit path goes in a circle, as its waits weigh next to nothing")
     return listed, slots
 
 

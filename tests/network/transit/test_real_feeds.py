@@ -149,7 +149,7 @@ def test_buses_find_the_real_roads(shared, bay):
 @pytest.mark.parametrize("name", LOS_ANGELES)
 def test_timetables_keep_every_trip_and_minute(shared, los_angeles, name):
     path, date = shared / f"data/los-angeles/gtfs/{name}.zip", LOS_ANGELES[name].replace("-", "")
-    weekly, changes = raw(path, "calendar"), raw(path, "calendar_dates").query("date == @date")
+    weekly, changes = raw(path, "calendar"), raw(path, "calendar_dates").query(f"date == {date!r}")
     services = set(weekly.query("wednesday == '1' and start_date <= @date <= end_date").service_id)
     services -= set(changes.service_id[changes.exception_type == "2"])
     services |= set(changes.service_id[changes.exception_type == "1"])

@@ -298,17 +298,17 @@ def reverse_lanes(typing: Any, vector: Any) -> Any:
 
 @intrinsic
 def mask_to_bits(typing: Any, mask: Any) -> Any:
-    """A comparison of 32 lanes as one integer, with a bit for each lane."""
+    """A comparison of up to 32 lanes as one integer, with a bit for each lane."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.bitcast(values[0], ir.IntType(32))
+        return builder.zext(builder.bitcast(values[0], ir.IntType(mask.lanes)), ir.IntType(32))
 
-    return (types.uint32(mask), generate) if mask.lanes == 32 else None
+    return (types.uint32(mask), generate) if mask.lanes <= 32 else None
 
 
 @intrinsic
 def bits_to_mask(typing: Any, bits: Any) -> Any:
-    """The inverse of `mask_to_bits`."""
+    """The inverse of `mask_to_bits`, for 32 lanes."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.bitcast(values[0], ir.VectorType(ir.IntType(1), 32))

@@ -13,7 +13,7 @@ from evaluator.errors import InputError
 from evaluator.network.demand import Demand, UnreachableError
 from evaluator.network.frank_wolfe import FrankWolfe, Position
 from evaluator.network.graph import RoadGraph
-from evaluator.network.routing import Router, SelectLink
+from evaluator.network.routing import Router, SelectLink, same_arcs
 from evaluator.network.traffic import ArcFunction, Bpr, Traffic, TrafficClass
 from evaluator.parallel import blocks, parallel_map
 
@@ -138,14 +138,10 @@ def _earlier_demand(traffic: Traffic, number: int, before: Traffic) -> Demand | 
         return None
     place = before.names.index(demand.name)
     earlier = before.demands[place]
-    now, then = (
-        traffic.graph.by_arc(True if mask is None else mask, bool)
-        for mask in (traffic.allowed[number], before.allowed[place])
-    )
     same = (
         np.array_equal(demand.origins.rows, earlier.origins.rows)
         and np.array_equal(demand.destinations.rows, earlier.destinations.rows)
-        and not (then & ~now).any()
+        and same_arcs(traffic.allowed[number], before.allowed[place])
         and earlier.is_unchanged()
     )
     return earlier if same else None

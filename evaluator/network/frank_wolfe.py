@@ -1,8 +1,10 @@
 """Steps toward user equilibrium by the bi-conjugate Frank-Wolfe method.
 
-The directions follow Mitradjieva and Lindberg (2013), Transportation Science 47(2). Each class's
-cost is weighted by its PCE over its value of time. With one PCE and one value of time for each
-class, the weighted costs are the gradient of the multi-class Beckmann objective.
+The directions follow Mitradjieva and Lindberg (2013). Each class's cost is weighted by its PCE
+over its value of time. With one PCE and one value of time for each class, the weighted costs are
+the gradient of the multi-class Beckmann objective.
+
+This work runs on one thread while the others wait, so each formula is one pass over the arcs.
 """
 
 from __future__ import annotations
@@ -12,6 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from evaluator.network.traffic import Conditions, Traffic
+from evaluator.parallel import kernel
 
 LINE_TOLERANCE = 1e-3  # of the slope at the start of the line, or of the step
 MOST_TRIALS = 24
@@ -25,6 +28,17 @@ class Mixture:
     shares: np.ndarray
 
 
+@dataclass(frozen=True, eq=False)
+class Line:
+    """The way from the current volumes to a target."""
+
+    target: Mixture
+    change: np.ndarray  # classes by arcs
+    slope: float  # the weighted cost of the change
+    exposure: np.ndarray  # how that cost grows with each arc's time
+    curvature: float  # how it grows with the step
+
+
 class Position:
     """The state of one iteration: conditions, costs, and the loading of those costs."""
 
@@ -33,45 +47,23 @@ class Position:
     ) -> None:
         self.now, self.costs, self.shortest = now, costs, shortest
         self.value_of_time = traffic.values_of_time(now.time, costs)
-        self.spent = _by_class(costs, now.volumes)
-        self.excess = np.maximum(self.spent - _by_class(costs, shortest), 0.0)
-        self.weights = self._class_weights()
+        spent = _by_class(costs, now.volumes)
+        excess = np.maximum(spent - _by_class(costs, shortest), 0.0)
+        self.weights = self._class_weights(spent)
+        self.total_cost = float((self.weights * spent).sum())  # in PCE times the unit of time
+        self.gap = _quotient(float((self.weights * excess).sum()), self.total_cost)
+        self.class_gaps = _ratio(excess, spent, 0.0)
 
-    def _class_weights(self) -> np.ndarray:
+    def _class_weights(self, spent: np.ndarray) -> np.ndarray:
         volumes = self.now.volumes
         vehicles = volumes.sum(1)
         pce = _ratio(_by_class(self.now.pce, volumes), vehicles, 1.0)
         value = _ratio(_by_class(self.value_of_time, volumes), vehicles, 1.0)
         if (value <= 0).any():  # a class that ignores time counts as much as its own time
-            own = _ratio(self.spent, np.einsum("ca,a->c", volumes, self.now.time), 1.0)
+            own = _ratio(spent, np.einsum("ca,a->c", volumes, self.now.time), 1.0)
             value = np.where(value > 0, value, own)
         # A class that takes no room must still reach its own shortest paths.
         return np.where(pce > 0, pce, 1.0) / np.where(value > 0, value, 1.0)
-
-    @property
-    def total_cost(self) -> float:
-        """In PCE times the unit of time."""
-        return _dot(self.weights, self.spent)
-
-    @property
-    def gap(self) -> float:
-        total = self.total_cost
-        return _dot(self.weights, self.excess) / total if total else 0.0
-
-    @property
-    def class_gaps(self) -> np.ndarray:
-        return _ratio(self.excess, self.spent, 0.0)
-
-    def slope(self, change: np.ndarray) -> float:
-        """The weighted cost of a change in volumes."""
-        return _dot(self.weights, _by_class(self.costs, change))
-
-    def exposure(self, change: np.ndarray) -> np.ndarray:
-        """How that cost grows with each arc's time."""
-        return np.einsum("c,ca,ca->a", self.weights, self.value_of_time, change)
-
-    def in_pce(self, change: np.ndarray) -> np.ndarray:
-        return np.einsum("ca,ca->a", self.now.pce, change)
 
 
 class FrankWolfe:
@@ -87,55 +79,47 @@ class FrankWolfe:
         """Take one step."""
         self.shares = np.append(self.shares, 0.0)
         time_slope = self.traffic.time_slope(at.now)
-        shortest = Mixture(at.shortest, np.append(np.zeros(len(self.shares) - 1), 1.0))
-        target = self._conjugate(at, shortest, time_slope)
-        change = target.volumes - at.now.volumes
-        if at.slope(change) >= 0:
-            self._targets, target, change = [], shortest, at.shortest - at.now.volumes
-        self.step, reached = self._search_line(at, change, time_slope)
-        self.shares += self.step * (target.shares - self.shares)
+        line = self._line(at, time_slope)
+        if line.slope >= 0 and self._targets:
+            self._targets = []
+            line = self._line(at, time_slope)
+        self.step, reached = self._search(at.now, line) if line.slope < 0 else (0.0, at.now)
+        self.shares += self.step * (line.target.shares - self.shares)
         # After a full step the volumes are at the target, and no direction is left to keep to.
-        self._targets = [target, *self._targets[:1]] if 0 < self.step < 1 else []
+        self._targets = [line.target, *self._targets[:1]] if 0 < self.step < 1 else []
         return reached
 
-    def _conjugate(self, at: Position, shortest: Mixture, time_slope: np.ndarray) -> Mixture:
-        if not self._targets:
-            return shortest
-        volumes, last, step = at.now.volumes, self._targets[0].volumes, self.step
-        plain = time_slope * at.in_pce(shortest.volumes - volumes)
-        older = 0.0
-        if len(self._targets) == 2:
-            back = self._targets[1].volumes - last
-            before = at.exposure(last - volumes + (1 - step) * back)
-            older = _quotient(-_dot(before, plain), _dot(before, time_slope * at.in_pce(back)))
-            older = max(older, 0.0)
-        onward = last - volumes
-        latest = at.exposure(onward)
-        newer = _quotient(-_dot(latest, plain), _dot(latest, time_slope * at.in_pce(onward)))
-        newer = max(newer + older * step / (1 - step), 0.0)
-        total = 1 + newer + older
-        mixed, shares = shortest.volumes / total, shortest.shares / total
-        for part, target in zip((newer, older), self._targets, strict=False):
-            mixed += part / total * target.volumes
-            shares[: len(target.shares)] += part / total * target.shares
-        return Mixture(mixed, shares)
+    def _line(self, at: Position, time_slope: np.ndarray) -> Line:
+        earlier = [target.volumes for target in self._targets] or [at.shortest]
+        points = at.now.volumes, at.shortest, earlier[0], earlier[-1]
+        metric = at.weights, at.value_of_time, at.now.pce, time_slope
+        newer = older = 0.0
+        if self._targets:
+            products = _conjugacy(*points, *metric, self.step)
+            older = max(-_quotient(*products[2:]), 0.0)
+            newer = max(older * self.step / (1 - self.step) - _quotient(*products[:2]), 0.0)
+        parts = np.array([1.0, newer, older]) / (1 + newer + older)
+        shares = np.zeros_like(self.shares)
+        shares[-1] = parts[0]
+        for part, target in zip(parts[1:], self._targets, strict=False):
+            shares[: len(target.shares)] += part * target.shares
+        mixed, change = np.empty_like(at.shortest), np.empty_like(at.shortest)
+        exposure = np.empty_like(time_slope)
+        slope, curvature = _blend(*points, *metric, parts, at.costs, mixed, change, exposure)
+        return Line(Mixture(mixed, shares), change, slope, exposure, curvature)
 
-    def _search_line(
-        self, at: Position, change: np.ndarray, time_slope: np.ndarray
-    ) -> tuple[float, Conditions]:
+    def _search(self, now: Conditions, line: Line) -> tuple[float, Conditions]:
         """The step at which going farther saves nothing: Newton's guess, then guarded secants."""
-        start, exposure = at.slope(change), at.exposure(change)
-        if start >= 0:
-            return 0.0, at.now
-        curvature = _dot(exposure, time_slope * at.in_pce(change))
-        step = min(1.0, -start / curvature) if curvature > 0 else 1.0
-        low, high, previous = 0.0, np.inf, (0.0, start)
+        step = min(1.0, -line.slope / line.curvature) if line.curvature > 0 else 1.0
+        low, high, previous = 0.0, np.inf, (0.0, line.slope)
         for trial in range(1, MOST_TRIALS + 1):
-            reached = self.traffic.conditions(at.now.volumes + step * change)
-            slope = start + _dot(exposure, reached.time - at.now.time)
+            volumes = step * line.change
+            volumes += now.volumes
+            reached = self.traffic.conditions(volumes)
+            slope = line.slope + float(np.einsum("a,a->", line.exposure, reached.time - now.time))
             low, high = (step, high) if slope < 0 else (low, step)
-            close = abs(slope) <= -LINE_TOLERANCE * start or high - low <= LINE_TOLERANCE * step
-            if close or low == 1 or trial == MOST_TRIALS:
+            flat = abs(slope) <= -LINE_TOLERANCE * line.slope
+            if flat or high - low <= LINE_TOLERANCE * step or low == 1 or trial == MOST_TRIALS:
                 break
             guess = step - slope * _quotient(step - previous[0], slope - previous[1])
             if not low < guess < high or abs(slope) > abs(previous[1]) / 2:
@@ -144,12 +128,73 @@ class FrankWolfe:
         return step, reached
 
 
-# Sums go through einsum: a BLAS dot product rounds differently on each number of threads.
-def _dot(one: np.ndarray, other: np.ndarray) -> float:
-    return float(np.einsum("a,a->", one, other))
+@kernel
+def _conjugacy(
+    volumes: np.ndarray,
+    shortest: np.ndarray,
+    last: np.ndarray,
+    before: np.ndarray,
+    weights: np.ndarray,
+    value_of_time: np.ndarray,
+    pce: np.ndarray,
+    time_slope: np.ndarray,
+    step: float,
+) -> tuple[float, float, float, float]:
+    """For each earlier direction, its Hessian products with the plain one and with its own part."""
+    last_plain = last_own = before_plain = before_own = 0.0
+    for arc in range(len(time_slope)):
+        plain = onward = back = feel_last = feel_before = 0.0
+        for k in range(len(weights)):
+            ahead, behind = last[k, arc] - volumes[k, arc], before[k, arc] - last[k, arc]
+            plain += pce[k, arc] * (shortest[k, arc] - volumes[k, arc])
+            onward += pce[k, arc] * ahead
+            back += pce[k, arc] * behind
+            feel = weights[k] * value_of_time[k, arc] * time_slope[arc]
+            feel_last += feel * ahead
+            feel_before += feel * (ahead + (1 - step) * behind)
+        last_plain += feel_last * plain
+        last_own += feel_last * onward
+        before_plain += feel_before * plain
+        before_own += feel_before * back
+    return last_plain, last_own, before_plain, before_own
+
+
+@kernel
+def _blend(
+    volumes: np.ndarray,
+    shortest: np.ndarray,
+    last: np.ndarray,
+    before: np.ndarray,
+    weights: np.ndarray,
+    value_of_time: np.ndarray,
+    pce: np.ndarray,
+    time_slope: np.ndarray,
+    parts: np.ndarray,
+    costs: np.ndarray,
+    mixed: np.ndarray,
+    change: np.ndarray,
+    exposure: np.ndarray,
+) -> tuple[float, float]:
+    """Mix a target from three, fill in its `Line`, and return the slope and the curvature."""
+    slope = curvature = 0.0
+    plain, newer, older = parts[0], parts[1], parts[2]
+    for arc in range(len(time_slope)):
+        feel = added = paid = 0.0
+        for k in range(len(weights)):
+            target = plain * shortest[k, arc] + newer * last[k, arc] + older * before[k, arc]
+            moved = target - volumes[k, arc]
+            mixed[k, arc], change[k, arc] = target, moved
+            paid += weights[k] * costs[k, arc] * moved
+            feel += weights[k] * value_of_time[k, arc] * moved
+            added += pce[k, arc] * moved
+        exposure[arc] = feel
+        slope += paid
+        curvature += feel * time_slope[arc] * added
+    return slope, curvature
 
 
 def _by_class(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+    # Not a BLAS dot product, which rounds differently on each number of threads.
     return np.einsum("ca,ca->c", one, other)
 
 

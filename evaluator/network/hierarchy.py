@@ -28,7 +28,9 @@ PART_SHARE = 0.3  # of the work of re-weighting, at most, in a subtree that one 
 class Hierarchy:
     source: np.ndarray  # by node: the vertex at which its paths start
     sink: np.ndarray  # by node: the vertex at which paths to it end
-    arc_side: np.ndarray  # by arc: its side of an edge, or -1 for a loop
+    arc_count: int
+    arc_first: np.ndarray  # by vertex: the first of its entries in `arcs`
+    arcs: np.ndarray  # an arc that is not a loop, and its side, sorted by side
     through_arcs: np.ndarray  # the arcs that could lie on a cycle
     first: np.ndarray  # by vertex: the first of its edges, which are sorted by `upper`
     upper: np.ndarray  # by edge: its higher vertex
@@ -36,6 +38,7 @@ class Hierarchy:
     height: int  # of that tree
     below_first: np.ndarray  # by vertex: the first of its entries in `below`
     below: np.ndarray  # an edge that comes up to the vertex, and the end of that edge's siblings
+    ends: np.ndarray  # the vertices of closed nodes
     parts: list[np.ndarray]  # the vertices of subtrees that share no edge
     top: np.ndarray  # the vertices above those subtrees
 
@@ -58,6 +61,10 @@ def build_hierarchy(tails: np.ndarray, heads: np.ndarray, closed: np.ndarray) ->
     lower, upper = np.divmod(edges, max(count, 1))
     first = np.searchsorted(lower, np.arange(count + 1))
 
+    sides = 2 * np.searchsorted(edges, keys) + (start > end)
+    arcs = np.flatnonzero(~is_loop)
+    arcs = arcs[np.argsort(sides[arcs], kind="stable")]
+
     inner = np.arange(first[base], len(edges))
     rising = inner[np.argsort(upper[inner], kind="stable")]
     degree = np.diff(first)
@@ -69,7 +76,9 @@ def build_hierarchy(tails: np.ndarray, heads: np.ndarray, closed: np.ndarray) ->
     return Hierarchy(
         source=source,
         sink=sink,
-        arc_side=np.where(is_loop, -1, 2 * np.searchsorted(edges, keys) + (start > end)),
+        arc_count=len(tails),
+        arc_first=np.searchsorted(sides[arcs], 2 * first).astype(np.uint32),
+        arcs=np.column_stack([arcs, sides[arcs]]).astype(np.uint32),
         through_arcs=through,
         first=first.astype(np.uint32),
         upper=upper.astype(np.uint32),
@@ -77,6 +86,7 @@ def build_hierarchy(tails: np.ndarray, heads: np.ndarray, closed: np.ndarray) ->
         height=int(depth.max(initial=0)) + 1,
         below_first=np.searchsorted(upper[rising], np.arange(count + 1)).astype(np.uint32),
         below=np.column_stack([rising, first[lower[rising] + 1]]).astype(np.uint32),
+        ends=np.arange(base, dtype=np.uint32),
         parts=parts,
         top=top,
     )
@@ -99,7 +109,8 @@ def _ranks(tails: np.ndarray, heads: np.ndarray, is_open: np.ndarray) -> np.ndar
         number = np.cumsum(linked) - 1
         one, other = number[tails], number[heads]
         graph = pymetis.CSRAdjacency(*_adjacency(one, other, count))
-        order = np.asarray(pymetis.nested_dissection(graph, options=pymetis.Options(seed=1))[1])
+        options = pymetis.Options(seed=1, ufactor=400)  # uneven halves allow smaller separators
+        order = np.asarray(pymetis.nested_dissection(graph, options=options)[1])
         parent = _elimination_tree(*_adjacency(order[one], order[other], count))
         ranks[linked] = _postorder(parent, _measure_tree(parent, parent)[1])[order]
     return ranks[is_open]

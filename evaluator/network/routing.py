@@ -85,16 +85,19 @@ class Router:
 
     def _groups(self, costs: np.ndarray) -> list[Group]:
         def alike(one: int, other: int) -> bool:
-            mine, theirs = self.allowed[one], self.allowed[other]
-            if mine is None or theirs is None:
-                return mine is theirs and np.array_equal(costs[one], costs[other])
-            return np.array_equal(mine, theirs) and np.array_equal(costs[one], costs[other])
+            same = same_arcs(self.allowed[one], self.allowed[other])
+            return same and np.array_equal(costs[one], costs[other])
 
         groups: dict[int, list[int]] = {}
         for number in range(len(costs)):
             leader = next((leader for leader in groups if alike(leader, number)), number)
             groups.setdefault(leader, []).append(number)
         return [tuple(group) for group in groups.values()]
+
+
+def same_arcs(one: np.ndarray | None, other: np.ndarray | None) -> bool:
+    """Whether two classes may use the same arcs. None stands for all."""
+    return one is other if one is None or other is None else np.array_equal(one, other)
 
 
 def _select(

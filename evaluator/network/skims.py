@@ -92,7 +92,7 @@ def fill_intrazonal(
 def reachable(weights: Weights, origins: Places, destinations: Places) -> np.ndarray:
     """Whether each pair has a path."""
     sweep = Sweep(weights, origins.rows, destinations.rows)
-    found = np.isfinite(_sweep_matrices(sweep, [np.zeros(len(weights.hierarchy.arc_side))])[0])
+    found = np.isfinite(_sweep_matrices(sweep, [np.zeros(weights.hierarchy.arc_count)])[0])
     found[same_node(origins, destinations)] = True
     return found
 

@@ -18,8 +18,7 @@ from evaluator.parallel import kernel, parallel_map, thread_count
 from evaluator.simd import load, mask_to_bits, select, splat, store
 
 LANES = 32
-TAIL, HEAD, MOVE, BITS = range(4)  # the columns of a step
-SIDE = 2  # a move has the columns TAIL, HEAD and SIDE
+TAIL, HEAD, MOVE, BITS = range(4)  # the columns of a step; a move has the first two
 UP, DOWN = 1, 2
 
 Result = TypeVar("Result")
@@ -39,16 +38,19 @@ class Sweep:
         needs[sinks] |= DOWN
         slot_of = np.empty(len(needs), np.uint32)
         first = np.empty((2, len(needs) + 1), np.uint32)
-        moves = np.empty((2, len(h.upper) + 1, 3), np.uint32)
+        sides = np.empty((2, len(h.upper) + 1, 2), np.uint32)
         kept = weights.cost, weights.least
-        self.slots = _choose_moves(h.first, h.upper, *kept, needs, slot_of, first, moves)
+        self.slots = _choose_sides(h.first, h.upper, *kept, needs, slot_of, first, sides)
         ups, downs = first[:, self.slots]
         self.weights = weights
         self.up_first = first[0, : self.slots + 1] + downs
         self.down_first = first[1, : self.slots + 1]
-        self.moves = np.concatenate([moves[1, :downs], moves[0, :ups]])
-        self.sides = self.moves[:, SIDE].astype(np.intp)
-        self.cost = weights.cost[self.sides].astype(np.float64 if weights.precise else np.float32)
+        self.moves = np.empty((downs + ups, 2), np.uint32)
+        self.sides, cost = np.empty(downs + ups, np.uint32), np.empty(downs + ups)
+        for down, chosen in (1, slice(0, downs)), (0, slice(downs, None)):
+            lists = self.moves[chosen], self.sides[chosen], cost[chosen]
+            _list_moves(sides[down], down, h.upper, slot_of, weights.cost, *lists)
+        self.cost = cost if weights.precise else cost.astype(np.float32)
         self.origin_slots, self.destination_slots = slot_of[sources], slot_of[sinks]
         # Origins that lie together share most of their trees, which keeps the list of steps short.
         beside = h.upper.take(h.first[sources], mode="clip") if len(h.upper) else sources
@@ -56,7 +58,7 @@ class Sweep:
 
     def along_moves(self, by_arc: np.ndarray) -> np.ndarray:
         """The sum of a value over the arcs that each move stands for."""
-        return self.weights.along_sides(by_arc)[self.sides].astype(np.float32)
+        return self.weights.along_sides(by_arc).take(self.sides).astype(np.float32)
 
     def lanes(self, dtype: DTypeLike) -> np.ndarray:
         """Zeros for each slot and lane, placed so that no vector straddles two cache lines."""
@@ -110,40 +112,52 @@ class Trees:
 
 
 @kernel
-def _choose_moves(
+def _choose_sides(
     first: np.ndarray,
     upper: np.ndarray,
     cost: np.ndarray,
     least: np.ndarray,
     needs: np.ndarray,
     slot_of: np.ndarray,
-    move_first: np.ndarray,
-    moves: np.ndarray,
+    side_first: np.ndarray,
+    sides: np.ndarray,
 ) -> int:
-    """List the moves up from the origins and down to the destinations, and count their slots."""
+    """List, each with its lower slot, the edges up from origins and down to destinations."""
     slots = 0
-    move_first[0, 0] = move_first[1, 0] = 0
+    ups = downs = side_first[0, 0] = side_first[1, 0] = np.uint32(0)
     for vertex in range(len(needs)):
-        if not needs[vertex]:
+        need = needs[vertex]
+        if not need:
             continue
+        for edge in range(first[vertex], first[vertex + 1]):
+            both = load(cost, 2 * edge, 2)
+            kept = need & mask_to_bits((both <= load(least, 2 * edge, 2)) & (both < np.inf))
+            needs[upper[edge]] |= kept
+            sides[0, ups, 0] = sides[1, downs, 0] = slots
+            sides[0, ups, 1] = sides[1, downs, 1] = edge
+            ups, downs = np.uint32(ups + (kept & UP)), np.uint32(downs + (kept >> 1))
         slot_of[vertex] = slots
-        for down in range(2):
-            count = np.int64(move_first[down, slots])
-            if needs[vertex] >> down & 1:
-                for edge in range(first[vertex], first[vertex + 1]):
-                    side = np.uint32(2 * edge + down)
-                    kept = (cost[side] <= least[side]) & (cost[side] < np.inf)
-                    needs[upper[edge]] |= kept << down
-                    moves[down, count, down] = slots
-                    moves[down, count, 1 - down] = upper[edge]
-                    moves[down, count, SIDE] = side
-                    count += kept
-            move_first[down, slots + 1] = count
         slots += 1
-    for down in range(2):
-        for move in range(move_first[down, slots]):
-            moves[down, move, 1 - down] = slot_of[moves[down, move, 1 - down]]
+        side_first[0, slots], side_first[1, slots] = ups, downs
     return slots
+
+
+@kernel
+def _list_moves(
+    chosen: np.ndarray,
+    down: int,
+    upper: np.ndarray,
+    slot_of: np.ndarray,
+    side_cost: np.ndarray,
+    moves: np.ndarray,
+    sides: np.ndarray,
+    cost: np.ndarray,
+) -> None:
+    for move in range(len(moves)):
+        edge = chosen[move, 1]
+        moves[move, down], moves[move, 1 - down] = chosen[move, 0], slot_of[upper[edge]]
+        sides[move] = 2 * edge + down
+        cost[move] = side_cost[sides[move]]
 
 
 @kernel

@@ -66,7 +66,10 @@ class Bpr:
         self._fourth_power = bool((self._beta[congested] == 4).all())
 
     def __call__(self, volume: np.ndarray) -> np.ndarray:
-        return self.free_time + self._delay * self._power(volume)
+        time = self._power(volume)
+        time *= self._delay
+        time += self.free_time
+        return time
 
     def integral(self, volume: np.ndarray) -> np.ndarray:
         """Each arc's term of the Beckmann objective."""
@@ -74,7 +77,9 @@ class Bpr:
 
     def _power(self, volume: np.ndarray) -> np.ndarray:
         ratio = volume * self._per_capacity
-        return np.square(np.square(ratio)) if self._fourth_power else ratio**self._beta
+        if not self._fourth_power:
+            return np.power(ratio, self._beta, out=ratio)
+        return np.square(np.square(ratio, out=ratio), out=ratio)
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +113,8 @@ class Traffic:
         self.allowed = [None if mask.all() else mask for mask in masks]
         self._in_use = None if (in_use := np.any(masks, axis=0)).all() else in_use
         self._preload = graph.checked(0.0 if preload is None else preload, "preload", None)
-        self._pce = np.ones((len(classes), graph.arc_count))
+        self._ones = np.ones((len(classes), graph.arc_count))
+        self._pce = self._ones.copy()
         for row, each, mask in zip(self._pce, classes, self.allowed, strict=True):
             if not callable(each.pce):
                 row[:] = graph.checked(each.pce, f"PCE for '{each.name}'", mask)
@@ -127,7 +133,8 @@ class Traffic:
                 values[(volumes[number] == 0) & ~np.isfinite(values)] = 1.0
                 name = f"PCE for '{each.name}'"
                 pce[number] = self.graph.checked(values, name, self.allowed[number])
-        pce_volume = self._preload + np.einsum("ca,ca->a", pce, volumes)
+        pce_volume = np.einsum("ca,ca->a", pce, volumes)
+        pce_volume += self._preload
         return Conditions(volumes, pce, pce_volume, self.time(pce_volume))
 
     def time(self, pce_volume: np.ndarray) -> np.ndarray:
@@ -140,8 +147,12 @@ class Traffic:
 
     def time_slope(self, now: Conditions) -> np.ndarray:
         """How fast each arc's time grows with its PCE volume."""
-        nudge = NUDGE * (now.pce_volume + (now.pce_volume.mean() / 100 or 1.0))
-        return np.maximum((self.time(now.pce_volume + nudge) - now.time) / nudge, 0.0)
+        nudge = now.pce_volume * NUDGE
+        nudge += nudge.mean() / 100 or NUDGE
+        slope = self.time(now.pce_volume + nudge)
+        slope -= now.time
+        slope /= nudge
+        return np.maximum(slope, 0.0, out=slope)
 
     def costs(self, time: np.ndarray) -> np.ndarray:
         """Each class's generalized costs, with 0 on arcs that it may not use."""
@@ -156,7 +167,7 @@ class Traffic:
     def values_of_time(self, time: np.ndarray, costs: np.ndarray) -> np.ndarray:
         """How fast each class's cost grows with each arc's time."""
         if all(each.cost is None for each in self.classes):
-            return np.broadcast_to(1.0, costs.shape)
+            return self._ones
         nudge = (time + (time.mean() or 1.0)) / 32
         return (self.costs(time + nudge) - costs) / nudge
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from evaluator.network.hierarchy import Hierarchy
 from evaluator.parallel import kernel, parallel_map
-from evaluator.simd import load, reverse_lanes, select, store
+from evaluator.simd import load, reverse_lanes, select, splat, store
 
 UNUSED = -(2**62)  # in `via`: no path takes this side
 
@@ -31,11 +31,9 @@ class Weights:
 
     def onto_arcs(self, sides: np.ndarray, flows: np.ndarray) -> np.ndarray:
         """Flows by arc, from whole flows on these sides."""
-        by_side = np.zeros(len(self.via), np.int64)
-        by_side[sides] = flows
-        by_arc = np.zeros(len(self.hierarchy.arc_side), np.int64)
-        _unpack(self.via, by_side, by_arc)
-        return by_arc
+        total = np.zeros(len(self.via) + self.hierarchy.arc_count, np.int64)
+        _unpack(self.via, sides, flows, total)
+        return total[len(self.via) :]
 
 
 def reweight(hierarchy: Hierarchy, arc_cost: np.ndarray, allowed: np.ndarray | None) -> Weights:
@@ -45,17 +43,17 @@ def reweight(hierarchy: Hierarchy, arc_cost: np.ndarray, allowed: np.ndarray | N
     h = hierarchy
     cost, via = np.empty(2 * len(h.upper)), np.empty(2 * len(h.upper), np.int64)
     least = np.empty_like(cost)
-    _place_arcs(h.arc_side, arc_cost, cost, least, via)
 
     def shorten(vertices: np.ndarray) -> None:
         edge_at = np.empty(h.height, np.uint32)
+        _place_arcs(vertices, h.first, h.arc_first, h.arcs, arc_cost, cost, least, via)
         _shorten(vertices, h.first, h.level, h.below_first, h.below, edge_at, cost, via)
 
     def perfect(vertices: np.ndarray) -> None:
         table, owner = np.empty(h.height * (h.height + 1)), np.full(h.height, -1)
         _perfect(vertices, h.first, h.upper, h.level, table, owner, cost, least)
 
-    parallel_map(shorten, h.parts)
+    parallel_map(shorten, [*h.parts, h.ends])
     shorten(h.top)
     perfect(h.top)
     parallel_map(perfect, h.parts)
@@ -79,17 +77,30 @@ def _lift_zeros(hierarchy: Hierarchy, arc_cost: np.ndarray) -> bool:
 
 @kernel
 def _place_arcs(
-    arc_side: np.ndarray, arc_cost: np.ndarray, cost: np.ndarray, least: np.ndarray, via: np.ndarray
+    vertices: np.ndarray,
+    first: np.ndarray,
+    arc_first: np.ndarray,
+    arcs: np.ndarray,
+    arc_cost: np.ndarray,
+    cost: np.ndarray,
+    least: np.ndarray,
+    via: np.ndarray,
 ) -> None:
     """Of parallel arcs, the cheapest stands, and of equal ones the first."""
-    for side in range(len(cost)):
-        cost[side] = least[side] = np.inf
-        via[side] = UNUSED
-    for arc in range(len(arc_side)):
-        side = arc_side[arc]
-        if side >= 0 and arc_cost[arc] < cost[side]:
-            cost[side] = arc_cost[arc]
-            via[side] = -1 - arc
+    start = 0
+    while start < len(vertices):
+        stop = start + 1  # takes a run of consecutive vertices at once
+        while stop < len(vertices) and vertices[stop] == vertices[stop - 1] + 1:
+            stop += 1
+        low, high, start = vertices[start], vertices[stop - 1] + 1, stop
+        for edge in range(first[low], first[high]):
+            store(cost, 2 * edge, splat(np.inf, 2))
+            store(least, 2 * edge, splat(np.inf, 2))
+            store(via, 2 * edge, splat(UNUSED, 2))
+        for entry in range(arc_first[low], arc_first[high]):
+            arc, side = arcs[entry, 0], arcs[entry, 1]
+            if arc_cost[arc] < cost[side]:
+                cost[side], via[side] = arc_cost[arc], -1 - arc
 
 
 @kernel
@@ -166,14 +177,18 @@ def _pack(via: np.ndarray, by_arc: np.ndarray, by_side: np.ndarray) -> None:
 
 
 @kernel
-def _unpack(via: np.ndarray, by_side: np.ndarray, by_arc: np.ndarray) -> None:
+def _unpack(via: np.ndarray, sides: np.ndarray, flows: np.ndarray, total: np.ndarray) -> None:
+    """Hand each side's flow to its two halves or to its arc, from the top down.
+
+    `total` has the sides and then the arcs. What has nowhere to go is added to the side that is
+    done with, because a branch here would often be mispredicted.
+    """
+    for move in range(len(sides)):
+        total[sides[move]] = flows[move]
     for step in range(len(via)):
-        side = len(via) - 1 - step
-        flow = by_side[side]
-        if flow:
-            path, down = via[side], side & 1
-            if path >= 0:
-                by_side[2 * (path >> 32) + 1 - down] += flow
-                by_side[2 * (path & 0xFFFFFFFF) + down] += flow
-            else:
-                by_arc[-1 - path] = flow
+        side = np.uint32(len(via) - 1 - step)
+        path, down, flow = via[side], side & 1, total[side]
+        leaf = path >> 63  # all ones for an arc or an unused side
+        arc = side if path == UNUSED else len(via) - 1 - path
+        total[np.uint32(arc & leaf | (2 * (path >> 32) + 1 - down) & ~leaf)] += flow
+        total[np.uint32(side & leaf | (2 * path + down) & ~leaf)] += flow

@@ -1,3 +1,28 @@
-"""An engine for travel demand models written as CSV and YAML."""
+"""An engine for travel demand models written as CSV and YAML.
+
+model = evaluator.load("specs/my-model")
+result = model.run(data="my-region", out="outputs/base")
+result.tables["zones"]
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from evaluator.errors import EvaluatorError, InputError, RunError, SpecError
+
+if TYPE_CHECKING:
+    from evaluator.run.model import Model, load
+    from evaluator.run.result import Result
 
 __version__ = "0.1.0"
+__all__ = ["EvaluatorError", "InputError", "Model", "Result", "RunError", "SpecError", "load"]
+
+
+def __getattr__(name: str) -> Any:
+    # The engine takes a second to import, and `evaluate --help` does not need it.
+    if name in ("Model", "Result", "load"):
+        from evaluator.run import model
+
+        return getattr(model, name)
+    raise AttributeError(f"module 'evaluator' has no attribute '{name}'")

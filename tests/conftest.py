@@ -24,3 +24,11 @@ def shared():
 @pytest.fixture(params=["numba", "numexpr"])
 def backend(request):
     return request.param
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_cache(tmp_path_factory):
+    """Keep generated regions out of the user's own cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("EVALUATOR_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield

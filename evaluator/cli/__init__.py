@@ -1,0 +1,50 @@
+"""The `evaluate` command. Each command imports the engine only when it runs, to keep help quick."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Sequence
+
+import typer
+
+import evaluator
+from evaluator.cli.region import region
+from evaluator.cli.run import run
+from evaluator.errors import EvaluatorError
+
+COMMANDS: dict[str, Callable[..., None]] = {"run": run, "region": region}
+HELP = """Run travel demand models written as CSV and YAML.
+
+`evaluate SPEC` runs a model, and is short for `evaluate run SPEC`. SPEC is a folder with a
+model.yaml, or the name of a bundled model. `evaluate run --help` lists a run's options:
+--data, --out, --scenario, --set, --seed, --until, --threads, --backend, --fresh and --strict.
+"""
+
+app = typer.Typer(
+    help=HELP,
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _name, _command in COMMANDS.items():
+    app.command(_name)(_command)
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    if arguments == ["--version"]:
+        print(f"travel-evaluator {evaluator.__version__}")
+        raise SystemExit(0)
+    if arguments and arguments[0] not in (*COMMANDS, "-h", "--help"):
+        arguments.insert(0, "run")
+    for stream in sys.stdout, sys.stderr:
+        # A Windows console may lack a character that a spec's text has.
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        app(arguments, prog_name="evaluate")
+    except EvaluatorError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        raise SystemExit(error.exit_status) from None

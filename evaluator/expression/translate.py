@@ -1,0 +1,223 @@
+"""From a parsed expression to a value in a graph. A scope says what the names mean."""
+
+from __future__ import annotations
+
+import ast
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial, reduce
+
+from evaluator.errors import EvaluatorError, SpecError, suggest
+from evaluator.expression import operations
+from evaluator.expression.graph import Graph, Kind
+from evaluator.expression.lookup import Lookup
+from evaluator.expression.syntax import Expression, parse
+from evaluator.expression.values import Value, derived
+from evaluator.located import Text
+
+Path = tuple[Text, ...]
+
+OF_ONE_NUMBER = ("log", "log1p", "exp", "sqrt", "abs", "floor", "ceil")
+FUNCTIONS = (*OF_ONE_NUMBER, "round", "min", "max", "clip", "sum", "total", "has", "blank")
+
+_ARITHMETIC = {
+    ast.Add: "add",
+    ast.Sub: "sub",
+    ast.Mult: "mul",
+    ast.Div: "div",
+    ast.FloorDiv: "floordiv",
+    ast.Mod: "mod",
+    ast.Pow: "pow",
+}
+_COMPARISONS = {ast.Lt: "lt", ast.LtE: "le", ast.Eq: "eq", ast.NotEq: "ne"}
+_MIRRORED = {ast.Gt: "lt", ast.GtE: "le"}
+
+
+class Scope:
+    """The meaning of names. This one knows the given values; others add tables and matrices."""
+
+    def __init__(
+        self,
+        graph: Graph,
+        names: Mapping[str, Value] | None = None,
+        lookups: Mapping[str, Lookup] | None = None,
+    ) -> None:
+        self.graph = graph
+        self.names = dict(names or {})
+        self.lookups = lookups or {}
+
+    def value(self, expression: Expression | str) -> Value:
+        """Translate an expression."""
+        parsed = expression if isinstance(expression, Expression) else parse(expression)
+        return _Translator(self, parsed).visit(parsed.tree)
+
+    def name(self, path: Path) -> Value:
+        name = ".".join(path)
+        if name not in self.names:
+            raise SpecError(f"unknown name '{name}'", fix=suggest(name, self.names))
+        return self.names[name]
+
+    def has(self, path: Path) -> bool:
+        return ".".join(path) in self.names
+
+    def cell(self, path: Path, keys: Sequence[Value]) -> Value:
+        """The value of `path[keys]`."""
+        raise SpecError("there are no matrices here", fix="Remove the square brackets.")
+
+    def over_rows(self, function: str, argument: Expression, default: Value | None) -> Value:
+        """The sum, min or max over child rows, or the total over all rows."""
+        raise SpecError(f"there are no rows here for {function}()", fix="Give it several values.")
+
+
+class _Translator:
+    def __init__(self, scope: Scope, whole: Expression) -> None:
+        self.scope, self.graph, self.whole = scope, scope.graph, whole
+
+    def visit(self, tree: ast.expr) -> Value:
+        """Translate one part, and give its place to the errors and faults that arise in it."""
+        site = self.whole.part(tree)
+        try:
+            value = self._translate(tree)
+        except EvaluatorError as error:
+            if error.location is None and error.excerpt is None:
+                error.location, error.excerpt = site.text.location, site.excerpt()
+            raise
+        if all(fault.site for fault in value.faults):
+            return value
+        return replace(value, faults=tuple(replace(f, site=f.site or site) for f in value.faults))
+
+    def _translate(self, tree: ast.expr) -> Value:
+        graph = self.graph
+        match tree:
+            case ast.Constant(value=int() | float() | str() as constant):
+                return self._constant(constant)
+            case ast.Name(id="TRUE" | "true" | "FALSE" | "false" as word):
+                return self._constant(word.lower() == "true")
+            case ast.Name() | ast.Attribute():
+                return self.scope.name(self.whole.part(tree).path())
+            case ast.Subscript(value=matrix, slice=keys):
+                parts = keys.elts if isinstance(keys, ast.Tuple) else [keys]
+                return self.scope.cell(self.whole.part(matrix).path(), [*map(self.visit, parts)])
+            case ast.BinOp(left=left, op=op, right=right):
+                name = _ARITHMETIC[type(op)]
+                return operations.arithmetic(graph, name, self.visit(left), self.visit(right))
+            case ast.UnaryOp(op=op, operand=operand):
+                return self._unary(op, self.visit(operand))
+            case ast.BoolOp():
+                return self._logic(tree)
+            case ast.Compare():
+                return self._comparison(tree)
+            case ast.IfExp():
+                return self._conditional(tree)
+            case ast.Call(func=ast.Name(id=name)):
+                return self._call(name, tree)
+        fix = "Write decimals with a point, and lists only after `in`."
+        raise SpecError("a list of values is not allowed here", fix=fix)
+
+    def _constant(self, value: float | str) -> Value:
+        if isinstance(value, int) and abs(value) >= 2**63:
+            fix = "Write it as 1e19, or in quotes if it is an id."
+            raise SpecError("this whole number is too large to hold exactly", fix=fix)
+        return Value(self.graph.constant(value))
+
+    def _unary(self, op: ast.unaryop, value: Value) -> Value:
+        if isinstance(op, ast.Not):
+            return derived(self.graph.negate(operations.truth(self.graph, value)), value)
+        operations.require_number(value)
+        return operations.negative(self.graph, value) if isinstance(op, ast.USub) else value
+
+    def _settled(self, tree: ast.expr, value: Value) -> bool | None:
+        """The outcome of a test that has() decides. What it rules out may name absent inputs."""
+        node = operations.truth(self.graph, value)
+        return bool(node.data) if node.is_constant and self.whole.part(tree).calls("has") else None
+
+    def _logic(self, tree: ast.BoolOp) -> Value:
+        decisive = isinstance(tree.op, ast.Or)
+        combine = operations.either if decisive else operations.both
+        result = Value(self.graph.constant(not decisive))
+        for part in tree.values:
+            value = self.visit(part)
+            result = combine(self.graph, result, value)
+            if self._settled(part, value) is decisive:
+                break
+        return result
+
+    def _conditional(self, tree: ast.IfExp) -> Value:
+        test = self.visit(tree.test)
+        if (outcome := self._settled(tree.test, test)) is not None:
+            return self.visit(tree.body if outcome else tree.orelse)
+        chosen, other = self.visit(tree.body), self.visit(tree.orelse)
+        return operations.conditional(self.graph, test, chosen, other)
+
+    def _comparison(self, tree: ast.Compare) -> Value:
+        result, left = Value(self.graph.constant(True)), self.visit(tree.left)
+        for op, part in zip(tree.ops, tree.comparators, strict=True):
+            if isinstance(op, ast.In | ast.NotIn):
+                holds = self._membership(left, part)
+                holds = holds if isinstance(op, ast.In) else self._unary(ast.Not(), holds)
+            elif type(op) in _MIRRORED:
+                right = self.visit(part)
+                holds, left = (
+                    operations.compare(self.graph, _MIRRORED[type(op)], right, left),
+                    right,
+                )
+            else:
+                right = self.visit(part)
+                holds, left = (
+                    operations.compare(self.graph, _COMPARISONS[type(op)], left, right),
+                    right,
+                )
+            result = operations.both(self.graph, result, holds)
+        return result
+
+    def _membership(self, value: Value, tree: ast.expr) -> Value:
+        # `x in ("shop")` has no comma, so Python sees no list; an analyst means one.
+        options = tree.elts if isinstance(tree, ast.Tuple | ast.List) else [tree]
+        matches = [operations.compare(self.graph, "eq", value, self.visit(o)) for o in options]
+        return derived(self.graph.any(match.node for match in matches), value, *matches)
+
+    def _call(self, name: str, tree: ast.Call) -> Value:
+        over_rows = name in ("sum", "total") or (name in ("min", "max") and len(tree.args) == 1)
+        if any(each.arg != "default" or not over_rows for each in tree.keywords):
+            fix = "Give values in order. Only min() and max() over child rows take `default=`."
+            raise SpecError(f"{name}() does not take this named value", fix=fix)
+        if name not in FUNCTIONS:
+            lookup = self.whole.text.derive(name).among(self.scope.lookups)
+            if lookup is None:
+                fix = suggest(name, [*FUNCTIONS, *self.scope.lookups])
+                raise SpecError(f"unknown function or lookup '{name}'", fix=fix)
+            return self.scope.lookups[lookup].call(self.graph, [*map(self.visit, tree.args)])
+        _count_arguments(name, len(tree.args))
+        if name == "has":
+            return Value(self.graph.constant(self.scope.has(self.whole.part(tree.args[0]).path())))
+        if over_rows:
+            default = self.visit(tree.keywords[0].value) if tree.keywords else None
+            return self.scope.over_rows(name, self.whole.part(tree.args[0]), default)
+        return self._function(name, [*map(self.visit, tree.args)])
+
+    def _function(self, name: str, values: list[Value]) -> Value:
+        graph = self.graph
+        apply = partial(operations.arithmetic, graph)
+        if name == "blank":
+            return operations.is_blank(graph, values[0])
+        if name in ("min", "max"):
+            return reduce(partial(apply, name), values)
+        if name == "clip":
+            return apply("min", apply("max", values[0], values[1]), values[2])
+        if name == "round" and len(values) == 2:
+            scale = apply("pow", Value(graph.constant(10, Kind.FLOAT)), values[1])
+            return apply(
+                "div", operations.function(graph, name, apply("mul", values[0], scale)), scale
+            )
+        return operations.function(graph, name, values[0])
+
+
+def _count_arguments(name: str, given: int) -> None:
+    least, most, form = {
+        "clip": (3, 3, "value, lowest, highest"),
+        "round": (1, 2, "value, decimals"),
+        "min": (1, given, "a, b"),
+        "max": (1, given, "a, b"),
+    }.get(name, (1, 1, "value"))
+    if not least <= given <= most:
+        raise SpecError(f"{name}() cannot take {given} values", fix=f"Write {name}({form}).")

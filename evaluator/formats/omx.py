@@ -1,0 +1,139 @@
+"""Open Matrix (OMX) files: square matrices, and the ids of their zones."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+
+import h5py
+import numpy as np
+from isal import isal_zlib
+
+from evaluator.errors import InputError, Location, listing, suggest
+from evaluator.formats.text import require_file
+from evaluator.parallel import blocks, parallel_map
+
+ZONE_LOOKUP = "zone_id"
+CHUNK_CELLS = 1 << 16
+
+
+class OmxFile:
+    """An OMX file's zones and matrix names. A matrix is read when asked for."""
+
+    def __init__(self, path: Path | str, lookup: str | None = None) -> None:
+        self.path = require_file(Path(path))
+        with self._open() as file:
+            if "data" not in file:
+                raise self._error("this HDF5 file is not OMX", "Export the matrices as OMX.")
+            shapes = {name: getattr(matrix, "shape", ()) for name, matrix in file["data"].items()}
+            self.names = list(shapes)
+            size = self._size(shapes, file.attrs.get("SHAPE", [0])[0])
+            lookups = {name: ids[()] for name, ids in file.get("lookup", {}).items()}
+        self.zones = self._zones(lookups, lookup, size)
+
+    def read(self, name: str) -> np.ndarray:
+        """A matrix as float32, or as float64 if it has whole numbers too large for that."""
+        with self._open() as file:
+            stored = file["data"][name]
+            values, missing = stored[()], stored.attrs.get("NA")
+        if values.dtype.kind not in "fiub":
+            raise self._error(f"the matrix '{name}' is not numbers", "Export it as numbers.")
+        large = values.dtype.kind in "iu" and np.abs(values).max(initial=0) > 2**24
+        result = values.astype(np.float64 if large else np.float32, copy=False)
+        # Some writers declare 0 as NA, yet mean zero trips by it.
+        if missing is not None and np.asarray(missing).dtype.kind in "fiu" and np.any(missing):
+            result[values == np.asarray(missing).astype(values.dtype)] = np.nan
+        return result
+
+    @contextmanager
+    def _open(self) -> Iterator[h5py.File]:
+        try:
+            with h5py.File(self.path, "r") as file:
+                yield file
+        except OSError as error:
+            fix = "Export the matrices again as OMX, and close any program that holds the file."
+            raise self._error(f"the file cannot be read as OMX: {error}", fix) from None
+
+    def _error(self, message: str, fix: str) -> InputError:
+        return InputError(message, Location(self.path), fix=fix)
+
+    def _size(self, shapes: dict[str, tuple], declared: int) -> int:
+        size = next((shape[0] for shape in shapes.values() if shape), int(declared))
+        for name, shape in shapes.items():
+            if shape != (size, size):
+                message = (
+                    f"the matrix '{name}' is {' x '.join(map(str, shape))}, not {size} x {size}"
+                )
+                raise self._error(message, "Give every matrix a row and a column for each zone.")
+        return size
+
+    def _zones(self, lookups: dict[str, np.ndarray], chosen: str | None, size: int) -> np.ndarray:
+        if chosen is None and not lookups:
+            return np.arange(1, size + 1)
+        if chosen is not None and chosen not in lookups:
+            raise self._error(f"there is no lookup '{chosen}'", suggest(chosen, lookups))
+        # Districts and counties repeat, so they cannot be the zones' ids.
+        options = {name: _ids(lookups[name]) for name in ([chosen] if chosen else lookups)}
+        distinct = {n: ids for n, ids in options.items() if len(np.unique(ids)) == len(ids) == size}
+        if not distinct:
+            message = f"the lookup {listing(options)} does not give {size} different zone ids"
+            raise self._error(message, "Export the file with one id for each row.")
+        first, *others = distinct.values()
+        if not all(np.array_equal(first, other) for other in others):
+            message = f"several lookups could hold the zone ids: {listing(distinct)}"
+            raise self._error(message, "Name one in the spec, as `lookup: NAME` beside `file`.")
+        return first
+
+
+def _ids(stored: np.ndarray) -> np.ndarray:
+    if stored.dtype.kind in "iuf":
+        return stored.astype(np.int64) if (stored % 1 == 0).all() else stored
+    texts = [each.decode() if isinstance(each, bytes) else str(each) for each in stored]
+    if all(text.isdecimal() and text == str(int(text)) and len(text) < 19 for text in texts):
+        return np.array(texts, np.int64)
+    return np.array(texts, object)
+
+
+def write_omx(path: Path | str, zones: np.ndarray, matrices: Mapping[str, np.ndarray]) -> None:
+    """Write float32 matrices, with the zone ids as the lookup `zone_id`."""
+    size = len(zones)
+    with h5py.File(path, "w") as file:
+        file.attrs["OMX_VERSION"] = np.bytes_("0.2")
+        file.attrs["OMX_CREATED_WITH"] = np.bytes_("travel-evaluator")
+        file.attrs["SHAPE"] = np.array([size, size], np.int32)
+        file.create_group("lookup").create_dataset(ZONE_LOOKUP, data=_storable(np.asarray(zones)))
+        data = file.create_group("data")
+        for name, matrix in matrices.items():
+            if matrix.shape != (size, size):
+                raise ValueError(f"'{name}' does not have a row and a column for each zone")
+            _write_matrix(data, name, matrix)
+
+
+def _storable(zones: np.ndarray) -> np.ndarray:
+    if zones.dtype.kind in "OU":
+        return np.array([str(zone).encode() for zone in zones])
+    small = zones.dtype.kind in "iu" and np.abs(zones).max(initial=0) < 2**31
+    return zones.astype(np.int32) if small else zones
+
+
+def _write_matrix(data: h5py.Group, name: str, matrix: np.ndarray) -> None:
+    """Compress the chunks ourselves: the result is the same format, several times sooner."""
+    size = len(matrix)
+    height = min(size, max(1, CHUNK_CELLS // size))
+    stored = data.create_dataset(
+        name, matrix.shape, "<f4", chunks=(height, size), compression=1, shuffle=True
+    )
+    chunks = blocks(size, height)
+    for rows, packed in zip(
+        chunks, parallel_map(partial(_pack, matrix, height), chunks), strict=True
+    ):
+        stored.id.write_direct_chunk((rows.start, 0), packed)
+
+
+def _pack(matrix: np.ndarray, height: int, rows: slice) -> bytes:
+    chunk = np.zeros((height, len(matrix)), "<f4")
+    chunk[: rows.stop - rows.start] = matrix[rows]
+    shuffled = chunk.view(np.uint8).reshape(-1, 4).T
+    return isal_zlib.compress(shuffled.tobytes(), 1)

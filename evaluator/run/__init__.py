@@ -1,0 +1,1 @@
+"""Running a model: its data, the order of its steps, its checks and its folder."""

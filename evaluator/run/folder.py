@@ -1,0 +1,152 @@
+"""A run's folder: matrices, tables, checks, the record and the report."""
+
+from __future__ import annotations
+
+import json
+import platform
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from dataclasses import asdict, dataclass, field
+from datetime import datetime
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import evaluator
+from evaluator.errors import SpecError, short_path
+from evaluator.formats.omx import write_omx
+from evaluator.formats.writing import replacing, write_table
+from evaluator.located import Text
+from evaluator.report.page import render_report
+from evaluator.run.data import file_hash, hash_texts
+from evaluator.run.result import Result
+from evaluator.spec.model import Spec
+from evaluator.spec.settings import ReportTable
+from evaluator.state.matrices import MatrixSet
+from evaluator.state.state import State
+from evaluator.state.tables import Table
+
+RUN_FORMAT = 1
+LIBRARIES = ("numpy", "pandas", "numba", "numexpr", "pyarrow", "h5py")
+
+
+@dataclass
+class Outputs:
+    """What to write, by path in the folder."""
+
+    tables: dict[str, tuple[Table, list[str]]] = field(default_factory=dict)
+    matrices: dict[str, MatrixSet] = field(default_factory=dict)
+    shown: list[tuple[ReportTable, Table, list[str]]] = field(default_factory=list)
+
+
+def require_folder(folder: Path) -> Path:
+    if blocker := next((path for path in (folder, *folder.parents) if path.is_file()), None):
+        raise SpecError(f"{short_path(blocker)} is a file", fix="Give `--out` a folder.")
+    return folder
+
+
+def chosen_outputs(spec: Spec, state: State, partial: bool = False) -> Outputs:
+    """The outputs that exist. A missing one is an error, unless a step was left out."""
+    settings, outputs = spec.settings.outputs, Outputs()
+
+    def find(name: Text, known: dict, what: str) -> Any:
+        if not name.among(known) and (partial or name.among(state.absent)):
+            return None
+        return known[state.resolve(name, known, what)]
+
+    for folder in "skims", "trips":
+        for name in getattr(settings, folder):
+            if matrices := find(name, state.matrices, "set of matrices"):
+                outputs.matrices[f"{folder}/{matrices.name}.omx"] = matrices
+    for shown in spec.settings.report:
+        if table := find(shown.table, state.tables, "table"):
+            columns = table.matching(shown.columns, partial)
+            table.matching(shown.percent, partial)
+            outputs.shown.append((shown, table, columns))
+            outputs.tables[f"tables/{table.name}.csv"] = table, list(table.columns)
+    for given in settings.tables:
+        if table := find(given.name, state.tables, "table"):
+            outputs.tables[f"tables/{table.name}.{given.format}"] = (
+                table,
+                table.matching(given.columns, partial),
+            )
+    return outputs
+
+
+def write_folder(
+    result: Result, folder: Path, started: datetime, stage: Callable[[], AbstractContextManager]
+) -> None:
+    """Write everything, with run.json last, and remove an earlier run's other outputs."""
+    outputs = chosen_outputs(result.spec, result.state, partial=result.until is not None)
+    earlier = _earlier_files(folder)
+    with stage() as report:
+        for number, (name, matrices) in enumerate(outputs.matrices.items()):
+            report(number / (len(outputs.matrices) + 1), name)
+            with replacing(folder / name) as scratch:
+                write_omx(scratch, matrices.zones, matrices)
+        for name, (table, columns) in outputs.tables.items():
+            write_table(table.frame(columns), folder / name)
+        checks = result.checks
+        write_table(checks.assign(passed=checks["passed"].astype(str)), folder / "checks.csv")
+    files = [*outputs.matrices, *outputs.tables, "checks.csv", "report.html"]
+    record = _record(result, started, files)
+    page = render_report(result.spec, result.state, record, outputs.shown)
+    for name, text in ("report.html", page), ("run.json", json.dumps(record, indent=2) + "\n"):
+        with replacing(folder / name) as scratch:
+            scratch.write_text(text, encoding="utf-8")
+    for name in earlier - set(files):
+        (folder / name).unlink(missing_ok=True)
+
+
+def _earlier_files(folder: Path) -> set[str]:
+    """The outputs that an earlier run recorded, so that none is mistaken for this run's."""
+    try:
+        names = json.loads((folder / "run.json").read_text(encoding="utf-8"))["outputs"]
+        ours = {
+            p.relative_to(folder).as_posix()
+            for n in ("skims", "trips", "tables")
+            for p in (folder / n).glob("*")
+        }
+        return ours.intersection(names)
+    except (OSError, ValueError, KeyError, TypeError):
+        return set()
+
+
+def _record(result: Result, started: datetime, files: list[str]) -> dict[str, Any]:
+    spec, data, checks = result.spec, result.data, result.state.checks.values()
+    return {
+        "format": RUN_FORMAT,
+        "name": spec.name,
+        "started": started.isoformat(timespec="seconds"),
+        "seconds": round(sum(usage.seconds for usage in result.usage), 3),
+        "versions": {"evaluator": evaluator.__version__, "python": platform.python_version()}
+        | {name: version(name) for name in LIBRARIES},
+        "seed": result.state.seed,
+        "backend": result.state.backend,
+        "threads": result.threads,
+        "until": result.until,
+        "scenarios": list(spec.scenarios),
+        "set": {name: spec.constants[name].value for name in spec.overrides},
+        "spec": {"folder": str(spec.folder), **_hashes(list(spec.files.paths), spec.folder)},
+        "data": {
+            "name": data.name,
+            "folder": str(data.folder.resolve()),
+            "synthetic": data.synthetic is not None,
+            "description": (data.synthetic or {}).get("description", ""),
+            **_hashes(result.inputs, data.folder),
+        },
+        "checks": {
+            "passed": sum(c.passed for c in checks),
+            "failed": sum(not c.passed for c in checks),
+        },
+        "steps": [asdict(usage) for usage in result.usage],
+        "outputs": files,
+    }
+
+
+def _hashes(paths: list[Path], folder: Path) -> dict[str, Any]:
+    files = {
+        (p.relative_to(folder) if p.is_relative_to(folder) else p).as_posix(): file_hash(p)
+        for p in paths
+    }
+    return {"hash": hash_texts(sorted(files.values())), "files": files}

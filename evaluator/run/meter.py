@@ -1,0 +1,51 @@
+"""The time and memory that each step takes."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+import psutil
+
+SAMPLE_SECONDS = 0.02
+
+
+@dataclass
+class Usage:
+    name: str
+    kind: str
+    description: str = ""
+    ran: bool = True
+    seconds: float = 0.0
+    cpu_seconds: float = 0.0
+    peak_megabytes: float = 0.0
+    reads: list[str] = field(default_factory=list)
+    writes: list[str] = field(default_factory=list)
+
+
+@contextmanager
+def metered(usage: Usage) -> Iterator[Usage]:
+    """Fill in the usage of the block. Memory is the whole process's, sampled from a thread."""
+    process, done = psutil.Process(), threading.Event()
+
+    def sample() -> None:
+        usage.peak_megabytes = max(usage.peak_megabytes, round(process.memory_info().rss / 1e6))
+
+    def watch() -> None:
+        while not done.wait(SAMPLE_SECONDS):
+            sample()
+
+    watcher = threading.Thread(target=watch, daemon=True)
+    start, cpu = time.perf_counter(), time.process_time()
+    watcher.start()
+    try:
+        yield usage
+    finally:
+        done.set()
+        watcher.join()
+        sample()
+        usage.seconds = round(time.perf_counter() - start, 3)
+        usage.cpu_seconds = round(time.process_time() - cpu, 3)

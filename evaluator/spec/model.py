@@ -1,0 +1,96 @@
+"""A whole spec, read and typed."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from evaluator.bundled_files import bundled, bundled_names
+from evaluator.errors import SpecError, short_path, suggest
+from evaluator.expression.lookup import Lookup
+from evaluator.formats.settings import validate
+from evaluator.formats.yaml_files import Entries
+from evaluator.located import Text
+from evaluator.spec.constants import require_name, resolve_constants
+from evaluator.spec.document import DocumentReader
+from evaluator.spec.figures import Figure, Scalar, scalar
+from evaluator.spec.lookups import read_lookup
+from evaluator.spec.rows import SpecFiles
+from evaluator.spec.scenario import apply_patch, find_scenario
+from evaluator.spec.segments import Dimension, read_dimension
+from evaluator.spec.settings import ConstantSettings, ModelSettings
+
+MODEL_FILE = "model.yaml"
+
+
+class Spec:
+    """A model's settings, constants, lookups and segments, after its scenarios."""
+
+    def __init__(
+        self,
+        path: Path | str,
+        scenarios: Sequence[str] = (),
+        constants: Mapping[str, Scalar] | None = None,
+    ) -> None:
+        self.file = find_spec(path)
+        self.folder = self.file.parent
+        self.files = SpecFiles()
+        self.scenario_names = list(scenarios)
+        self.scenarios: dict[str, str] = {}  # name -> description
+        document = DocumentReader(self.files).read(Text(str(self.file)))
+        for scenario in scenarios:
+            self._apply_scenario(document, find_scenario(self.folder, scenario))
+        self.settings = validate(ModelSettings, document)
+        self.name = self.settings.name or self.folder.name
+        self.figures: dict[str, list[Figure]] = {}  # by heading, for the report
+        self.lookups: dict[str, Lookup] = {}
+        for name, given in self.settings.lookups.items():
+            self.lookups[name], self.figures[f"Lookup {name}"] = read_lookup(
+                name, given, self.files
+            )
+        self.dimensions: dict[str, Dimension] = {}
+        for name, members in self.settings.segments.items():
+            require_name(name, "a set of segments")
+            self.dimensions[name], self.figures[f"Segments {name}"] = read_dimension(
+                name, members, self.files
+            )
+        self.overrides = dict(constants or {})
+        self.constants = resolve_constants(self._constants(), self.lookups)
+        self.scalars = {name: figure.value for name, figure in self.constants.items()}
+
+    def _apply_scenario(self, document: Entries, path: Path) -> None:
+        patch = self.files.yaml(Text(str(path))) or {}
+        if not isinstance(patch, dict):
+            place = getattr(patch, "location", None)
+            raise SpecError(f"{path.name} has no settings", place, fix="Start with `constants:`.")
+        apply_patch(document, patch, self.files)
+        self.scenarios[path.stem] = str(patch.get("description") or "")
+
+    def _constants(self) -> dict[Text, ConstantSettings]:
+        settings = dict(self.settings.constants)
+        for name, value in self.overrides.items():
+            if name not in settings:
+                raise SpecError(
+                    f"there is no constant '{name}' to set", fix=suggest(name, settings)
+                )
+            old, new = settings[Text(name)].value, Text(str(value))
+            if isinstance(scalar(new), str) and not (old and isinstance(scalar(old), str)):
+                raise SpecError(f"'{value}' is not a number", fix=f"Set '{name}' to a number.")
+            settings[Text(name)] = ConstantSettings(
+                value=new, status="assumed", source="Set for this run"
+            )
+        return settings
+
+
+def find_spec(given: Path | str) -> Path:
+    """The model file of a folder, or of a bundled model."""
+    path = Path(given)
+    if path.is_file():
+        return path.absolute()
+    if (path / MODEL_FILE).is_file():
+        return (path / MODEL_FILE).absolute()
+    names = bundled_names("specs", MODEL_FILE)
+    if str(given) in names:
+        return bundled("specs") / given / MODEL_FILE
+    fix = suggest(path.name, names, f"Name a folder that has a {MODEL_FILE}, or a bundled model.")
+    raise SpecError(f"there is no {short_path(path / MODEL_FILE)}", fix=fix)

@@ -1,0 +1,108 @@
+"""A logit model from its utilities, coefficients and nests."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from evaluator.choice.nests import NestTree
+from evaluator.errors import SpecError, suggest
+from evaluator.expression.syntax import Expression, parse
+from evaluator.located import Text
+from evaluator.spec.constants import ConstantScope
+from evaluator.spec.nests import NestSettings
+from evaluator.spec.rows import Row, SpecTable
+from evaluator.spec.segments import Segment
+
+UNAVAILABLE = "unavailable"
+
+
+@dataclass(frozen=True)
+class Term:
+    """One cell of the utilities. A `weight` of None removes the alternative where it holds."""
+
+    label: str
+    expression: Expression
+    alternative: str
+    weight: float | None
+
+
+@dataclass(frozen=True)
+class LogitSpec:
+    tree: NestTree
+    terms: list[Term]
+    idle: list[Expression]  # rows that add nothing, whose names must still be right
+
+
+def read_logit(
+    tables: Sequence[SpecTable],
+    nests: Sequence[NestSettings],
+    scope: ConstantScope,
+    segment: Segment,
+) -> LogitSpec:
+    """A column is an alternative, or a nest, which stands for each alternative in it."""
+    headings = [
+        table.require("expression").other_headings("label", "expression") for table in tables
+    ]
+    members = _members([heading for each in headings for heading in each], nests)
+    alternatives = list(dict.fromkeys(name for names in members.values() for name in names))
+    if not alternatives:
+        fix = "Add a column for each alternative, after `expression`."
+        raise SpecError("there are no alternatives", tables[0].layout.locate(), fix=fix)
+    terms: list[Term] = []
+    idle = []
+    for table, columns in zip(tables, headings, strict=True):
+        for row in table:
+            filled = {heading: members[heading] for heading in columns if row.plain(heading)}
+            terms += _terms(row, filled, scope, segment)
+            if not filled and row.plain("expression") and "{alternative}" not in row["expression"]:
+                idle.append(parse(segment.fill(row["expression"])))
+    return LogitSpec(NestTree(alternatives, [nest.build(scope) for nest in nests]), terms, idle)
+
+
+def _members(headings: list[Text], nests: Sequence[NestSettings]) -> dict[str, list[Text]]:
+    leaves = [leaf for nest in nests for leaf in nest.leaves()]
+    groups = {each.name: each.leaves() for nest in nests for each in nest.walk()}
+    members = {str(h): groups[h] if h in groups and h not in leaves else [h] for h in headings}
+    named = {name for names in members.values() for name in names}
+    for leaf in leaves:
+        if leaf not in named:
+            fix = suggest(leaf, named, "Add a column for it to the utilities.")
+            raise SpecError(f"'{leaf}' is not one of the alternatives", leaf.location, fix=fix)
+    return members
+
+
+def _terms(
+    row: Row, filled: dict[Text, list[Text]], scope: ConstantScope, segment: Segment
+) -> Iterator[Term]:
+    if not filled:
+        return
+    text = segment.fill(row["expression"])
+    if (number := row.table.as_number(text)) is not None:
+        text = text.derive(repr(number))
+    shared = None if "{alternative}" in text else parse(text)
+    for heading, alternatives in filled.items():
+        cell = segment.fill(row[heading])
+        for alternative in alternatives:
+            own = Segment().extended("alternative", alternative, {})
+            weight = _weight(own.fill(cell), row.table, scope)
+            yield Term(
+                row.plain("label") or text, shared or parse(own.fill(text)), alternative, weight
+            )
+
+
+def _weight(cell: Text, table: SpecTable, scope: ConstantScope) -> float | None:
+    if cell.lower() == UNAVAILABLE:
+        return None
+    if (number := table.as_number(cell)) is not None:
+        return float(number)
+    if cell in scope.scalars and not cell.isidentifier():  # such as `in-vehicle time`
+        return float(scope.scalars[cell])
+    if cell.startswith("--"):
+        raise SpecError(f"'{cell}' has two minus signs", cell.location, fix="Keep one, or none.")
+    try:
+        return scope.number(cell)
+    except SpecError as error:
+        if (guess := suggest(cell, [UNAVAILABLE])).startswith("Did") and cell.isidentifier():
+            error.fix = guess
+        raise

@@ -1,0 +1,1 @@
+"""The tables and matrices of a run, and the scopes through which expressions read them."""

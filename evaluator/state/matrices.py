@@ -1,0 +1,97 @@
+"""Named matrices over one set of zones."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from evaluator.expression.graph import Graph, Kind, Source
+from evaluator.expression.positions import Keys
+
+BY = "__"  # time__AM is the matrix `time` for the period AM
+
+
+@dataclass(eq=False)
+class Matrix:
+    """Cells that are never changed in place. A file's are read on first use."""
+
+    cells: np.ndarray | None = None
+    read: Callable[[], np.ndarray] | None = None
+
+    @property
+    def exists(self) -> bool:
+        return self.cells is not None or self.read is not None
+
+    def values(self) -> np.ndarray:
+        if self.cells is None:
+            assert self.read is not None
+            self.cells = self.read()
+        return self.cells
+
+    def source(self, graph: Graph) -> Source:
+        load = self.values if self.exists else None
+        return graph.source(self, lambda: Source(Kind.FLOAT, load, single_precision=True))
+
+
+@dataclass(eq=False)
+class MatrixSet(Mapping[str, np.ndarray]):
+    """Maps each name to its array. `zones` is None while a step has yet to make the zones."""
+
+    name: str
+    keys_of_zones: Keys | None
+    matrices: dict[str, Matrix] = field(default_factory=dict)
+    path: Path | None = None
+    _stacks: dict[str, tuple[list[Matrix], Matrix]] = field(default_factory=dict)
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        return self.matrices[name].values()
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.matrices
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.matrices)
+
+    def __len__(self) -> int:
+        return len(self.matrices)
+
+    @property
+    def zones(self) -> np.ndarray:
+        """The zone id of each row and column."""
+        return self.keys_of_zones.ids if self.keys_of_zones else np.empty(0, np.int64)
+
+    def copy(self) -> MatrixSet:
+        return replace(self, matrices=dict(self.matrices), _stacks=dict(self._stacks))
+
+    def periods(self, name: str) -> list[str]:
+        """What follows `name__` in the names of matrices."""
+        start = name + BY
+        return sorted(each[len(start) :] for each in self.matrices if each.startswith(start))
+
+    def stack(self, name: str, numbered: bool) -> tuple[Keys, Matrix]:
+        """A matrix's periods, and their cells end to end, so that one gather reads any of them."""
+        periods = self.periods(name)
+        members = [self.matrices[name + BY + period] for period in periods]
+        if name not in self._stacks or self._stacks[name][0] != members:
+            exists = all(member.exists for member in members)
+            stacked = Matrix(read=(lambda: _stack(members)) if exists else None)
+            self._stacks[name] = members, stacked
+        return _period_keys(tuple(periods), numbered), self._stacks[name][1]
+
+
+@cache
+def _period_keys(periods: tuple[str, ...], numbered: bool) -> Keys:
+    """One object for all matrices with these periods, so that a graph finds the period once."""
+    numbered = numbered and all(period.isdecimal() for period in periods)
+    return Keys(np.array(periods, np.int64 if numbered else object))
+
+
+def _stack(members: list[Matrix]) -> np.ndarray:
+    stacked = np.stack([member.values() for member in members])
+    for member, cells in zip(members, stacked, strict=True):
+        member.cells = cells  # the same numbers, held once
+    return stacked

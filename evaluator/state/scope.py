@@ -1,0 +1,132 @@
+"""What names mean in an expression over the rows of a table, or over pairs of zones."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from evaluator.errors import SpecError, suggest
+from evaluator.expression.graph import Graph
+from evaluator.expression.lookup import Lookup
+from evaluator.expression.translate import Path, Scope
+from evaluator.expression.values import Value
+from evaluator.located import Text
+from evaluator.spec.figures import Scalar
+from evaluator.state import cells
+from evaluator.state.anchors import Anchor
+from evaluator.state.matrices import MatrixSet
+from evaluator.state.state import State
+
+Anchors = dict[tuple[str, ...], Anchor]  # by the names that lead to it; () for a bare name
+ORIGIN, DESTINATION = ("orig",), ("dest",)
+
+
+class DataScope(Scope):
+    def __init__(
+        self,
+        state: State,
+        graph: Graph,
+        scalars: Mapping[str, Scalar],
+        lookups: Mapping[str, Lookup],
+        anchors: Anchors,
+    ) -> None:
+        super().__init__(graph, lookups=lookups)
+        self.state, self.scalars, self.anchors = state, scalars, anchors
+
+    def name(self, path: Path) -> Value:
+        whole = path[0].derive(".".join(path))
+        column = self._column(path, loosely=False)
+        if constant := whole.among(self.scalars):
+            if column:
+                fix = "Rename the constant, coefficient or segment."
+                raise SpecError(f"'{whole}' is both a column and a constant", fix=fix)
+            self.state.access.reads.add(constant)
+            return Value(self.graph.constant(self.scalars[constant]))
+        if column:
+            return column
+        if len(path) == 2 and path[0].among(self.state.matrices):
+            return self.cell(path, [])
+        return self._column(path, loosely=True) or self._unknown(path)
+
+    def has(self, path: Path) -> bool:
+        state, whole = self.state, path[0].derive(".".join(path))
+        if whole.among({*self.scalars, *state.tables, *state.matrices, *state.networks}):
+            return True
+        if len(path) == 2 and (name := path[0].among(state.matrices)):
+            return path[1] in state.matrices[name] or bool(state.matrices[name].periods(path[1]))
+        if len(path) == 2 and (name := path[0].among(state.tables)):
+            return state.tables[name].find(path[1], loosely=True) is not None
+        return self._column(path, loosely=True) is not None
+
+    def cell(self, path: Path, keys: Sequence[Value]) -> Value:
+        if len(path) != 2:
+            fix = "Write the matrices and the matrix, as in `road.time[origin, destination]`."
+            raise SpecError(f"'{'.'.join(path)}' is not a matrix", fix=fix)
+        matrices = self.state.matrix_set(Text(path[0], None, path[0].prefixes))
+        cell = self._position(matrices, path, keys)
+        more = keys[2:] if len(keys) > 1 else keys
+        return cells.read_cell(self.state, self.graph, matrices, path[1], cell, more)
+
+    def _position(self, matrices: MatrixSet, path: Path, keys: Sequence[Value]) -> Value:
+        if len(keys) in (2, 3):
+            return cells.cell_by_ids(self.graph, matrices, keys[0], keys[1])
+        if len(keys) < 2 and self.is_over_pairs:
+            return cells.cell_of_pair(matrices, self.anchors[ORIGIN], self.anchors[DESTINATION])
+        fix = f"Write {'.'.join(path)}[origin, destination], and add a period if it has them."
+        raise SpecError("a matrix needs two zone ids here", fix=fix)
+
+    @property
+    def is_over_pairs(self) -> bool:
+        return ORIGIN in self.anchors and DESTINATION in self.anchors
+
+    def walk(self, path: Path) -> tuple[Anchor | None, int]:
+        """The last row that the path leads to, and how many of its names that took."""
+        for taken in range(len(path), -1, -1):
+            if anchor := self.anchors.get(self._anchor_key(path[:taken])):
+                break
+        # A column wins over the name of its own table.
+        if taken == len(path) == 1 and () in self.anchors:
+            anchor, taken = self.anchors[()], 0
+        while anchor and taken < len(path) - 1 and (linked := anchor.step(path[taken])):
+            anchor, taken = linked, taken + 1
+        return anchor, taken
+
+    def _anchor_key(self, path: Path) -> tuple[str, ...]:
+        table = path and path not in self.anchors and path[-1].among(self.state.tables)
+        return (*path[:-1], table) if table else path
+
+    def _column(self, path: Path, loosely: bool) -> Value | None:
+        anchor, taken = self.walk(path)
+        if anchor is None or taken < len(path) - 1:
+            return None
+        name = anchor.table.index if taken == len(path) else anchor.table.find(path[-1], loosely)
+        return anchor.column(name) if name else None
+
+    def _unknown(self, path: Path) -> Value:
+        anchor, taken = self.walk(path)
+        name = path[min(taken, len(path) - 1)]
+        known = [*anchor.table.columns, *anchor.table.links] if anchor else []
+        fix = self.state.why_absent(name)
+        if anchor and name in anchor.children():
+            fix = f"These are child rows. Write sum({'.'.join(path)}), or min or max."
+        elif anchor and name in anchor.table.links:
+            link = anchor.table.links[name]
+            fix = (
+                f"This link needs the column '{link.by}' and the table '{link.table}' to "
+                "exist by now."
+            )
+            fix = fix if taken < len(path) - 1 else f"This is a link. Write {name}.COLUMN."
+        elif not taken and name.among(self.state.tables):
+            fix = (
+                "Add a link to that table, "
+                f"or write total({'.'.join(path)}) for the sum of all its rows."
+            )
+        elif not taken and self.is_over_pairs and self.anchors[ORIGIN].table.find(name):
+            fix = f"Write orig.{name} or dest.{name}."
+        elif not taken:
+            known += [*self.scalars, *self.state.matrices, *(key[0] for key in self.anchors if key)]
+            whole = ".".join(path)
+            name = (
+                name.derive(whole) if any(n.startswith(f"{name}.") for n in self.scalars) else name
+            )
+        place = f" in {anchor.table.name}" if anchor else ""
+        raise SpecError(f"unknown name '{name}'{place}", fix=fix or suggest(name, known))

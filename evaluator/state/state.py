@@ -1,0 +1,128 @@
+"""Everything that steps read and write."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from evaluator.errors import SpecError, suggest
+from evaluator.expression.backends import Backend
+from evaluator.expression.graph import Kind
+from evaluator.expression.positions import Keys
+from evaluator.located import Text
+from evaluator.spec.figures import Figure
+from evaluator.state.columns import Column
+from evaluator.state.findings import Check, Note
+from evaluator.state.matrices import Matrix, MatrixSet
+from evaluator.state.tables import Table
+
+
+@dataclass
+class Access:
+    """What one step reads and writes, as `table.column`, `matrices.name` or a constant's name."""
+
+    reads: set[str] = field(default_factory=set)
+    writes: set[str] = field(default_factory=set)
+
+
+@dataclass
+class State:
+    """While `checking`, steps resolve names and declare results, but compute nothing."""
+
+    backend: Backend = "numba"
+    seed: int = 0
+    checking: bool = False
+    zones: Text = Text("zones")
+    tables: dict[str, Table] = field(default_factory=dict)
+    matrices: dict[str, MatrixSet] = field(default_factory=dict)
+    networks: dict[str, Any] = field(default_factory=dict)
+    checks: dict[str, Check] = field(default_factory=dict)
+    notes: dict[Note, None] = field(default_factory=dict)
+    figures: dict[str, dict[str, Figure]] = field(default_factory=dict)
+    absent: dict[str, str] = field(default_factory=dict)  # an optional input -> its file
+    access: Access = field(default_factory=Access)
+
+    def copy(self, **changes: Any) -> State:
+        """A state that shares all arrays with this one, and that steps can change separately."""
+        own = {
+            name: dict(getattr(self, name)) for name in ("networks", "checks", "notes", "figures")
+        }
+        own["tables"] = {name: table.copy() for name, table in self.tables.items()}
+        own["matrices"] = {name: each.copy() for name, each in self.matrices.items()}
+        return replace(self, **{**own, "access": Access(), **changes})
+
+    def table(self, name: Text) -> Table:
+        return self.tables[self.resolve(name, self.tables, "table")]
+
+    def matrix_set(self, name: Text) -> MatrixSet:
+        return self.matrices[self.resolve(name, self.matrices, "set of matrices")]
+
+    def resolve(self, name: Text, known: Any, what: str) -> str:
+        if found := name.among(known):
+            return found
+        fix = self.why_absent(name) or suggest(name, known, f"Define the {what} in model.yaml.")
+        raise SpecError(f"unknown {what} '{name}'", name.location, fix=fix)
+
+    def why_absent(self, name: Text) -> str | None:
+        found = name.among(self.absent)
+        return found and f"The data has no {self.absent[found]}. Test for it with has({name})."
+
+    def zone_table(self, name: Text | None = None) -> Table:
+        """The zones of a step over pairs: a table, or failing that the first matrices' zones."""
+        if name is None and not self.zones.among(self.tables) and self.matrices:
+            return zones_of(next(iter(self.matrices.values())))
+        table = self.table(name or self.zones)
+        if table.index is None:
+            fix = "Name the column of zone ids as the table's `index`."
+            raise SpecError(
+                f"the zones in '{table.name}' have no ids", (name or self.zones).location, fix=fix
+            )
+        return table
+
+    def put_table(self, table: Table, step: str) -> None:
+        table.made_by = step
+        self.tables[table.name] = table
+        self.access.writes |= {f"{table.name}.{name}" for name in table.columns}
+
+    def put_column(self, table: Table, name: Text, column: Column) -> None:
+        if name == table.index:
+            fix = "Give the result another name."
+            raise SpecError(f"'{name}' holds the ids of {table.name}", name.location, fix=fix)
+        table.columns[str(name)] = column
+        self.access.writes.add(f"{table.name}.{name}")
+
+    def put_matrix(
+        self, into: Text, name: str, zones: Keys | None, cells: np.ndarray | None
+    ) -> None:
+        """Add or replace a matrix. A set keeps its own order of zones."""
+        key = str(into.defined)
+        if key in self.tables:
+            raise SpecError(
+                f"'{key}' is a table", into.location, fix="Give the matrices another name."
+            )
+        matrices = self.matrices.setdefault(key, MatrixSet(key, zones))
+        own = matrices.keys_of_zones
+        if own and zones and not np.array_equal(own.ids, zones.ids):
+            order = Column.of(own.ids).positions_in(zones)
+            if len(own.ids) != len(zones.ids) or (order < 0).any():
+                message = f"the matrices '{key}' are over other zones than this step's"
+                raise SpecError(message, into.location, fix="Write to a new set of matrices.")
+            cells = None if cells is None else cells[np.ix_(order, order)]
+        matrices.matrices[str(name)] = Matrix(cells)
+        self.access.writes.add(f"{key}.{name}")
+
+    def add_check(self, check: Check) -> None:
+        self.checks[check.name] = check
+
+    def note(self, kind: Any, text: str) -> None:
+        self.notes[Note(kind, text)] = None
+
+
+def zones_of(matrices: MatrixSet) -> Table:
+    """A table that has only the zone ids of a set of matrices."""
+    keys = matrices.keys_of_zones
+    column = Column.of(keys.ids) if keys else Column(Kind.INT)
+    length = len(keys.ids) if keys else None
+    return Table(matrices.name, length, {"zone_id": column}, "zone_id", keys)

@@ -1,0 +1,86 @@
+"""A table of a run: its columns, its ids and its links to other tables."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from evaluator.errors import Location, SpecError, suggest
+from evaluator.expression.positions import Keys
+from evaluator.formats.sheets import Layout, fold
+from evaluator.located import Text
+from evaluator.state.columns import Column
+
+
+@dataclass(frozen=True)
+class Link:
+    """Column `by` holds ids of `table`, which knows these rows as its `children`."""
+
+    table: str
+    by: str
+    children: str
+
+
+@dataclass(eq=False)
+class Table:
+    name: str
+    length: int | None  # None while a step has yet to make it
+    columns: dict[str, Column] = field(default_factory=dict)
+    index: str | None = None
+    keys: Keys | None = None
+    links: dict[str, Link] = field(default_factory=dict)
+    layout: Layout | None = None
+    made_by: str | None = None  # a step
+
+    @classmethod
+    def of(
+        cls, name: str, frame: pd.DataFrame, index: str | None = None, layout: Layout | None = None
+    ) -> Table:
+        columns = {str(h): Column.of(frame[h], layout, str(h)) for h in frame.columns}
+        keys = Keys(np.asarray(frame[index])) if index else None
+        return cls(name, len(frame), columns, index, keys, layout=layout)
+
+    def copy(self) -> Table:
+        return replace(self, columns=dict(self.columns), links=dict(self.links))
+
+    @property
+    def ids(self) -> np.ndarray:
+        """Each row's id, or without an index its number from 1."""
+        return self.keys.ids if self.keys else np.arange(1, (self.length or 0) + 1)
+
+    def find(self, name: Text, loosely: bool = False) -> str | None:
+        """The column that a name means. Loosely, an input's heading in any letter case."""
+        if (found := name.among(self.columns)) or not loosely:
+            return found
+        alike = [
+            n for n, column in self.columns.items() if column.heading and fold(n) == fold(name)
+        ]
+        return alike[0] if len(alike) == 1 else None
+
+    def matching(self, names: list[Text] | None, missing_ok: bool = False) -> list[str]:
+        """The columns named, or all. `volume_*` stands for all that start so."""
+        found: list[str] = []
+        for name in [Text("*")] if names is None else names:
+            if name.endswith("*"):
+                found += [column for column in self.columns if column.startswith(name[:-1])]
+            elif column := self.find(name, loosely=True):
+                found.append(column)
+            elif not missing_ok:
+                message = f"{self.name} has no column '{name}'"
+                raise SpecError(message, name.location, fix=suggest(name, self.columns))
+        return list(dict.fromkeys(found))
+
+    def locate(self, row: int) -> Location | None:
+        return self.layout.locate(row, self.index) if self.layout else None
+
+    def describe(self, row: int) -> str:
+        """A row as a message names it."""
+        name = f"{self.index} {self.ids[row]}" if self.index else f"row {row + 1} of {self.name}"
+        place = self.locate(row)
+        return f"{name} ({place})" if place else name
+
+    def frame(self, names: list[str] | None = None) -> pd.DataFrame:
+        values = {name: self.columns[name].values for name in names or self.columns}
+        return pd.DataFrame(values, copy=False)

@@ -1,0 +1,199 @@
+"""`aggregate`: sum rows or zone pairs into a new table, an existing table, or matrices."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+import numpy as np
+import pandas as pd
+from pydantic import BeforeValidator, Field
+
+from evaluator.errors import SpecError
+from evaluator.expression import operations
+from evaluator.expression.graph import Kind
+from evaluator.expression.syntax import parse
+from evaluator.expression.values import Fault, Value, derived
+from evaluator.located import Text
+from evaluator.spec.constants import require_name
+from evaluator.spec.sections import as_list
+from evaluator.spec.segments import require_filled
+from evaluator.state.columns import Column
+from evaluator.state.domain import Domain
+from evaluator.state.state import State
+from evaluator.state.summaries import WEIGHT, Part, combine
+from evaluator.state.tables import Table
+from evaluator.steps.base import Case, StepSettings, WholeStep
+
+PAIRS = "pairs"
+GROUP = " group"  # no result can have this name
+
+
+def _named(value: Any) -> Any:
+    """A list of columns keeps their names."""
+    names = as_list(value)
+    return (
+        value
+        if isinstance(value, dict) or not all(isinstance(n, str) for n in names)
+        else {n: n for n in names}
+    )
+
+
+Named = Annotated[dict[Text, Text], BeforeValidator(_named)]
+
+
+class AggregateSettings(StepSettings):
+    source: Text = Field(alias="from")
+    into: Text
+    by: Named = {}
+    origin: Text | None = None
+    destination: Text | None = None
+    zones: Text | None = None
+    where: Text = Text("True")
+    weight: Text = Text("1")
+    sum: Named = {}
+    mean: Named = {}
+    min: Named = {}
+    max: Named = {}
+
+
+class Aggregate(WholeStep[AggregateSettings]):
+    """Segments add to one result: as more rows if a key names the segment, or as more columns."""
+
+    settings_type = AggregateSettings
+
+    def apply_all(self, cases: Sequence[Case[AggregateSettings]]) -> None:
+        for into in dict.fromkeys(require_filled(case.settings.into) for case in cases):
+            require_name(into, "a result")
+            group = [case for case in cases if case.settings.into == into]
+            settings, state = group[0].settings, group[0].state
+            target = self._target(settings, state)
+            parts = [_part(case, target) for case in group]
+            frame = None if state.checking else combine(parts)
+            kinds = {name: kind for part in parts for name, kind in part.kinds.items()}
+            if target is None:
+                keys = {name: value.kind for name, value in parts[0].keys.items()}
+                state.put_table(_new_table(str(into.defined), frame, keys, kinds), self.name)
+            else:
+                _add_to(state, target, settings, frame, parts, kinds)
+
+    def _target(self, settings: AggregateSettings, state: State) -> Table | None:
+        """The table whose rows the results fill, or the zones of matrices; None for a new table."""
+        if not (settings.sum or settings.mean or settings.min or settings.max):
+            fix = "Add `sum`, `mean`, `min` or `max`, as `name: expression` entries."
+            raise SpecError(f"the step {self.name} computes nothing", settings.location, fix=fix)
+        if settings.origin or settings.destination:
+            if not (settings.origin and settings.destination) or settings.by:
+                fix = "For matrices, give `origin` and `destination`, and no `by`."
+                raise SpecError("the cells are not clear", settings.location, fix=fix)
+            return state.zone_table(settings.zones)
+        name = settings.into.among(state.tables)
+        if name is None or state.tables[name].made_by == self.name:
+            return None
+        if len(settings.by) != 1:
+            fix = f"Give one key in `by`, which holds ids of {name}, or write to a new table."
+            raise SpecError(f"the table '{name}' exists already", settings.into.location, fix=fix)
+        return state.zone_table(settings.into)
+
+
+def _part(case: Case[AggregateSettings], target: Table | None) -> Part:
+    settings, state, domain = case.settings, case.state, case.domain()
+    over_pairs = settings.source == PAIRS and PAIRS not in state.tables
+    rows = (
+        domain.pairs(state.zone_table(settings.zones))
+        if over_pairs
+        else domain.rows(state.table(settings.source))
+    )
+    graph, condition = rows.graph, rows.number(settings.where)
+    counted = Value(operations.truth(graph, condition), condition.faults)
+    if target is None:
+        keys = {str(name): rows.value(text) for name, text in settings.by.items()}
+    elif settings.origin and settings.destination:
+        origin, destination = (
+            rows.position_in(target, end) for end in (settings.origin, settings.destination)
+        )
+        start = graph.apply("mul", Kind.INT, origin.node, graph.constant(target.length or 0))
+        keys = {
+            GROUP: derived(
+                graph.apply("add", Kind.INT, start, destination.node), origin, destination
+            )
+        }
+    else:
+        keys = {GROUP: rows.position_in(target, *settings.by.values())}
+    part = Part(rows, counted, keys, _measures(rows, settings))
+    if state.checking:
+        rows.precheck(part.faults)
+    return part
+
+
+def _measures(rows: Domain, settings: AggregateSettings) -> dict[str, tuple[Value, str]]:
+    graph, weight = rows.graph, _filled(rows, settings.weight)
+    nothing = Value(graph.constant(0))
+    measures: dict[str, tuple[Value, str]] = {}
+    for how in "sum", "mean", "min", "max":
+        for name, text in getattr(settings, how).items():
+            if require_filled(name) in measures or name in settings.by:
+                raise SpecError(f"two results are named '{name}'", name.location, fix="Rename one.")
+            value = _filled(rows, text)
+            if how in ("sum", "mean"):
+                # A row with no weight adds nothing, whatever its value.
+                product = operations.arithmetic(graph, "mul", weight, value)
+                value = operations.conditional(graph, weight, product, nothing)
+            measures[str(name)] = value, how
+            if how == "mean":
+                measures[WEIGHT + name] = weight, "sum"
+    return measures
+
+
+def _filled(rows: Domain, text: Text) -> Value:
+    """A number that may not be blank, since a sum would skip it without a word."""
+    number = rows.number(text)
+    blank = rows.graph.apply("ne", Kind.BOOL, number.node, number.node)
+    fix = "Fill the blank, guard the division, or leave these rows out with `where`."
+    value = rows.value(text)
+    return derived(
+        value.node, value, fault=Fault(blank, "the value is {}", fix, (number,), parse(text))
+    )
+
+
+def _typed(values: Any, kind: Kind) -> Column:
+    whole = kind is Kind.INT and not pd.isna(values).any()
+    return Column.of(np.asarray(values, np.int64 if whole else np.float64))
+
+
+def _new_table(
+    name: str, frame: pd.DataFrame | None, keys: dict[str, Kind], kinds: dict[str, Kind]
+) -> Table:
+    index = next(iter(keys)) if len(keys) == 1 else None
+    if frame is None:
+        return Table(
+            name, None, {column: Column(kind) for column, kind in (keys | kinds).items()}, index
+        )
+    table = Table.of(name, frame[list(keys)], index)
+    table.columns |= {column: _typed(frame[column], kind) for column, kind in kinds.items()}
+    return table
+
+
+def _add_to(
+    state: State,
+    target: Table,
+    settings: AggregateSettings,
+    frame: pd.DataFrame | None,
+    parts: list[Part],
+    kinds: dict[str, Kind],
+) -> None:
+    """Groups with no rows have a sum of 0, and a blank mean, min and max."""
+    size = target.length or 0
+    for name, kind in kinds.items():
+        values = None
+        if frame is not None:
+            summed = any(part.measures[name][1] == "sum" for part in parts if name in part.measures)
+            dtype = np.float32 if settings.origin else frame[name].dtype if summed else np.float64
+            values = np.full(size**2 if settings.origin else size, 0 if summed else np.nan, dtype)
+            values[frame[GROUP].to_numpy(np.int64)] = frame[name]
+        if settings.origin:
+            cells = None if values is None else values.reshape(size, size)
+            state.put_matrix(settings.into, name, target.keys, cells)
+        else:
+            column = Column(kind) if values is None else _typed(values, kind)
+            state.put_column(target, settings.into.derive(name).defined, column)

@@ -1,0 +1,167 @@
+"""What every step shares: a condition, segments and coefficients."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, Generic, TypeVar
+
+from evaluator.errors import SpecError, short_path, suggest
+from evaluator.formats.settings import Settings
+from evaluator.located import Text
+from evaluator.spec.constants import ConstantScope, require_name
+from evaluator.spec.figures import Figure, Scalar, read_coefficients, read_overrides
+from evaluator.spec.model import Spec
+from evaluator.spec.sections import as_list
+from evaluator.spec.segments import Segment, combine, require_filled
+from evaluator.state.domain import Domain
+from evaluator.state.state import State
+
+Progress = Callable[[float, str], None]  # the share of a step that is done, and what it is doing
+
+
+class StepSettings(Settings):
+    name: Text
+    kind: Text
+    description: str = ""
+    when: Text | None = None
+    segments: Any = None
+    coefficients: Any = None
+    overrides: Any = None  # written by scenarios
+
+
+Own = TypeVar("Own", bound=StepSettings)
+
+
+@dataclass
+class Case(Generic[Own]):
+    """A step for one segment, with the segment's names filled into its settings."""
+
+    spec: Spec
+    state: State
+    settings: Own
+    segment: Segment
+    coefficients: dict[str, Figure]
+
+    @property
+    def label(self) -> str:
+        return self.settings.name + (f" ({self.segment.label})" if self.segment.members else "")
+
+    def scalars(self, coefficients: bool = True) -> dict[str, Scalar]:
+        own = {name: figure.value for name, figure in self.coefficients.items() if coefficients}
+        return self.spec.scalars | own | self.segment.scalars
+
+    def domain(self, coefficients: bool = True) -> Domain:
+        return Domain(self.state, self.scalars(coefficients), self.spec.lookups)
+
+    def constant_scope(self) -> ConstantScope:
+        """Where a coefficient and a constant share a name, the coefficient is meant."""
+        return ConstantScope(
+            self.scalars(), self.spec.lookups, "coefficient", self.state.access.reads
+        )
+
+    def matrix_name(self, given: Text) -> tuple[Text, str]:
+        """The two names in `trips.work`. With no dot, the segment or step names the matrix."""
+        into, _, name = require_filled(given).partition(".")
+        require_name(given.derive(into), "a set of matrices")
+        return given.derive(into), name or self.segment.label or self.settings.name
+
+
+class Step(ABC, Generic[Own]):
+    """A kind of step. `apply` serves both to check a spec and to run it.
+
+    While the state is checking, it resolves every name and writes results that have types but no
+    values. What it reads and writes is recorded as it goes, so the declaration cannot go stale.
+    """
+
+    settings_type: ClassVar[type[Any]]
+
+    def __init__(self, spec: Spec, settings: Own) -> None:
+        require_name(settings.name, "a step")
+        self.spec, self.settings, self.name = spec, settings, str(settings.name)
+        self.progress: Progress = lambda share, doing: None
+
+    def segments(self) -> list[Segment]:
+        return combine(self.settings.segments, self.spec.dimensions, self.spec.files)
+
+    def is_wanted(self, state: State) -> bool:
+        if self.settings.when is None:
+            return True
+        if Domain(state, self.spec.scalars, self.spec.lookups).scalar(self.settings.when):
+            return True
+        if into := getattr(self.settings, "into", None):
+            state.absent[into.defined.partition(".")[0]] = f"inputs for the step {self.name}"
+        state.note(
+            "skipped", f"The step {self.name} did not run, since `{self.settings.when}` is false."
+        )
+        return False
+
+    def run(self, state: State) -> None:
+        cases = [self._case(state, segment) for segment in self.segments()]
+        self._require_overridden(cases)
+        self.apply_all(cases)
+
+    def apply_all(self, cases: Sequence[Case[Own]]) -> None:
+        for number, case in enumerate(cases):
+            self.progress(number / len(cases), case.segment.label)
+            self.apply(case)
+
+    @abstractmethod
+    def apply(self, case: Case[Own]) -> None: ...
+
+    def _case(self, state: State, segment: Segment) -> Case[Own]:
+        settings = segment.fill(self.settings)
+        files = self.spec.files
+        coefficients = read_coefficients(files, _files_for(segment, settings.coefficients))
+        for given in as_list(settings.overrides):
+            changed = read_overrides(files, given)
+            coefficients |= {name: each for name, each in changed.items() if name in coefficients}
+        for figure in coefficients.values():
+            self.record(state, figure)
+        return Case(self.spec, state, settings, segment, coefficients)
+
+    def record(self, state: State, figure: Figure) -> None:
+        """Keep a number for the report, under its file."""
+        file = figure.location.file if figure.location else self.spec.file
+        inside = file.is_relative_to(self.spec.folder)
+        title = file.relative_to(self.spec.folder).as_posix() if inside else short_path(file)
+        state.figures.setdefault(title, {})[figure.name] = figure
+
+    def _require_overridden(self, cases: Sequence[Case[Own]]) -> None:
+        known = {name for case in cases for name in case.coefficients}
+        for given in as_list(cases[0].settings.overrides):
+            for name, figure in read_overrides(self.spec.files, given).items():
+                if name not in known:
+                    message = f"the step {self.name} has no coefficient '{name}'"
+                    raise SpecError(message, figure.location, fix=suggest(name, known))
+
+
+class WholeStep(Step[Own]):
+    """A step whose segments are applied together, as they share work or add to one result."""
+
+    @abstractmethod
+    def apply_all(self, cases: Sequence[Case[Own]]) -> None: ...
+
+    def apply(self, case: Case[Own]) -> None:
+        self.apply_all([case])
+
+
+def _files_for(segment: Segment, given: Any) -> list[Text]:
+    """Coefficient files: each is for all segments, or is given as `member: file` entries."""
+    files: list[Text] = []
+    for entry in as_list(given):
+        if isinstance(entry, dict):
+            names = [*segment.members.values(), segment.label]
+            if not (found := [file for name, file in entry.items() if name in names]):
+                fix = "Name a file for each segment, and give the step `segments` or `segment_by`."
+                place = getattr(entry, "location", None)
+                raise SpecError(
+                    f"there is no file for the segment '{segment.label}'", place, fix=fix
+                )
+            files += _files_for(segment, found)
+        elif isinstance(entry, list):
+            files += _files_for(segment, entry)
+        elif entry is not None:
+            files.append(require_filled(entry))
+    return files

@@ -1,0 +1,50 @@
+"""The kinds of step, by name."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from evaluator.errors import SpecError, suggest
+from evaluator.formats.settings import validate
+from evaluator.located import Text
+from evaluator.spec.document import defined_twice
+from evaluator.spec.model import Spec
+from evaluator.spec.sections import all_steps
+from evaluator.steps.aggregate import Aggregate
+from evaluator.steps.balance import Balance
+from evaluator.steps.base import Step
+from evaluator.steps.choice import Choice
+from evaluator.steps.compute import Compute
+from evaluator.steps.gravity import Gravity
+from evaluator.steps.skim import Skim
+from evaluator.steps.split import Split
+
+KINDS: dict[str, type[Step]] = {
+    "aggregate": Aggregate,
+    "balance": Balance,
+    "choice": Choice,
+    "compute": Compute,
+    "gravity": Gravity,
+    "skim": Skim,
+    "split": Split,
+}
+
+
+def build_steps(spec: Spec) -> list[Step]:
+    """A spec's steps, with their settings checked."""
+    steps = [build_step(spec, entry) for entry in spec.settings.steps]
+    names: dict[Text, Text] = {}
+    for name in (entry["name"] for entry in all_steps(spec.settings.steps)):
+        if name in names:
+            raise defined_twice(name, names[name])
+        names[name] = name
+    return steps
+
+
+def build_step(spec: Spec, entry: Any) -> Step:
+    kind = entry.get("kind")
+    if not isinstance(kind, Text) or kind not in KINDS:
+        message = f"unknown kind of step '{kind}'" if kind else "the step has no `kind`"
+        place = getattr(kind, "location", entry.location)
+        raise SpecError(message, place, fix=suggest(str(kind or ""), KINDS))
+    return KINDS[kind](spec, validate(KINDS[kind].settings_type, entry))

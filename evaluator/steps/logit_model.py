@@ -1,0 +1,170 @@
+"""The utilities of a `choice` or a `split` as nodes of a graph, and what is wrong with a row."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from evaluator.choice.logit import Logit
+from evaluator.errors import InputError, listing
+from evaluator.expression import operations
+from evaluator.expression.diagnosis import show
+from evaluator.expression.graph import Kind, Node
+from evaluator.expression.linear import weighted_sum
+from evaluator.expression.values import Fault, Value, merge
+from evaluator.formats.settings import OneOrMore
+from evaluator.located import Text
+from evaluator.spec.nests import read_nests
+from evaluator.spec.segments import require_filled
+from evaluator.spec.utilities import Term, read_logit
+from evaluator.state.domain import Domain
+from evaluator.steps.base import Case, StepSettings
+
+
+class LogitSettings(StepSettings):
+    utilities: OneOrMore[Text]
+    nests: Any = None
+
+
+@dataclass
+class _Alternative:
+    terms: list[tuple[Term, Value]] = field(default_factory=list)
+    rules: list[tuple[Term, Value]] = field(default_factory=list)
+    lacks_inputs: bool = False  # a has() rules it out, so its terms may name what is absent
+
+    @property
+    def weighted(self) -> list[tuple[float, Node]]:
+        return [(term.weight, value.node) for term, value in self.terms if term.weight]
+
+
+class LogitModel:
+    """One segment's model, over a domain of choosers or zone pairs."""
+
+    def __init__(self, case: Case[Any], domain: Domain) -> None:
+        files, settings = case.spec.files, case.settings
+        tables = [files.table(require_filled(name)) for name in settings.utilities]
+        nests = [case.segment.fill(nest) for nest in read_nests(settings.nests, files)]
+        spec = read_logit(tables, nests, case.constant_scope(), case.segment)
+        self.domain, self.graph, self.label = domain, domain.graph, case.label
+        self.alternatives = [str(name) for name in spec.tree.alternatives]
+        self.logit = Logit(spec.tree, case.state.backend)
+        self._place = tables[0].layout.locate()
+        self._parts = {name: _Alternative() for name in self.alternatives}
+        self._values: dict[tuple, Value] = {}
+        for term in sorted(spec.terms, key=_order):
+            self._add(term)
+        for expression in spec.idle:
+            domain.value(expression)
+        if lacking := [name for name, part in self._parts.items() if part.lacks_inputs]:
+            text = (
+                f"In {settings.name}, these are unavailable for lack of inputs: "
+                f"{listing(lacking, 20)}."
+            )
+            case.state.note("skipped", text)
+
+    def _add(self, term: Term) -> None:
+        part = self._parts[term.alternative]
+        if part.lacks_inputs:
+            return
+        # A row's cells share one translation; its faults keep the place of their own row.
+        key = term.expression.text, term.expression.text.location
+        if key not in self._values:
+            self._values[key] = self.domain.number(term.expression)
+        value = self._values[key]
+        if term.weight is None:
+            part.rules.append((term, value))
+            settled = value.node.is_constant and value.node.data and term.expression.calls("has")
+            part.lacks_inputs = bool(settled)
+        elif term.weight != 0:
+            part.terms.append((term, value))
+
+    def _closed(self, part: _Alternative) -> tuple[Node, tuple[Fault, ...]]:
+        """Where the alternative is unavailable, and the faults that count where it is not."""
+        graph, closed, faults = self.graph, [], []
+        for term, value in part.rules:
+            own = value.faults
+            if value.kind is not Kind.BOOL:
+                blank = graph.apply("ne", Kind.BOOL, value.node, value.node)
+                fix = "Look for a blank cell, or write the rule as a comparison."
+                own += (
+                    Fault(blank, f"the rule '{term.label}' is blank", fix, (), term.expression),
+                )
+            sound = graph.negate(graph.any(fault.condition for fault in own))
+            closed.append(graph.all([operations.truth(graph, value), sound]))
+            faults.append(own)
+        return graph.any(closed), merge(*faults, *(value.faults for _, value in part.terms))
+
+    def faults(self) -> list[Fault]:
+        """Each fault, in the rows where it spoils an available alternative."""
+        closed = [self._closed(part) for part in self._parts.values()]
+        graph = self.graph
+        return [f.only_if(graph, graph.negate(shut)) for shut, faults in closed for f in faults]
+
+    def utilities(self, others: Sequence[LogitModel] = ()) -> list[Node]:
+        """A node for each alternative. Terms that all `others` have too are summed once for all."""
+        graph, nodes = self.graph, []
+        for name, part in self._parts.items():
+            terms = part.weighted
+            if len(others) > 1:
+                common = set(terms).intersection(
+                    *(o._parts.get(name, _Alternative()).weighted for o in others)
+                )
+                shared = weighted_sum(graph, [term for term in terms if term in common])
+                terms = [(1.0, shared), *(term for term in terms if term not in common)]
+            closed, faults = self._closed(part)
+            spoilt = graph.any(fault.condition for fault in faults)
+            utility = graph.where(spoilt, graph.constant(np.nan), weighted_sum(graph, terms))
+            nodes.append(graph.where(closed, graph.constant(-np.inf), utility))
+        return nodes
+
+    def error_at(self, row: int) -> InputError:
+        """Why a row's logsum is not a finite number."""
+        domain, who = self.domain, self.domain.describe(row)
+        if error := domain.error_at(self.faults(), row):
+            return error
+        utilities = dict(zip(self.alternatives, domain.at(self.utilities(), row), strict=True))
+        for name, utility in utilities.items():
+            if not utility < math.inf:
+                return self._bad_term(name, utility, row)
+        reasons = [f"{name} by {self._reason(name, row)}" for name in self.alternatives]
+        message = f"no alternative of {self.label} is available for {who}: {listing(reasons, 6)}"
+        fix = "Leave one alternative open to everyone, or leave these choosers out."
+        return InputError(message, self._place, fix=fix)
+
+    def _contributions(self, name: str, row: int) -> list[tuple[Term, float, float]]:
+        terms = self._parts[name].terms
+        values = self.domain.at([value.node for _, value in terms], row)
+        return [(t, v, v * (t.weight or 0)) for (t, _), v in zip(terms, values, strict=True)]
+
+    def _bad_term(self, name: str, utility: float, row: int) -> InputError:
+        found = self._contributions(name, row)
+        largest = max(found, key=lambda each: abs(each[2]))
+        term, value, _ = next((each for each in found if not each[2] < math.inf), largest)
+        shown = "NaN (blank)" if value != value else show(value)
+        return InputError(
+            f"the row '{term.label}' is {shown} for {self.domain.describe(row)}, "
+            f"which makes the utility of '{name}' {'NaN' if utility != utility else 'infinite'}",
+            term.expression.text.location,
+            excerpt=term.expression.excerpt(),
+            fix=(
+                "Fill the blank input, guard the division or logarithm, "
+                "or make it `unavailable` there."
+            ),
+        )
+
+    def _reason(self, name: str, row: int) -> str:
+        rules = self._parts[name].rules
+        holds = self.domain.at([value.node for _, value in rules], row)
+        terms = [term for (term, _), held in zip(rules, holds, strict=True) if held]
+        terms += [term for term, _, added in self._contributions(name, row) if added == -math.inf]
+        place = terms[0].expression.text.location if terms else None
+        return f"'{terms[0].label}' (line {place.line})" if place else "its utility"
+
+
+def _order(term: Term) -> tuple[bool, bool]:
+    """Rules come first, and those with has() before the rest, which may read what is absent."""
+    return term.weight is not None, term.weight is not None or not term.expression.calls("has")

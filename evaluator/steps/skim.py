@@ -1,0 +1,122 @@
+"""`skim`: matrices of any link values, summed along the best path between each pair of zones."""
+
+from __future__ import annotations
+
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from evaluator.errors import InputError, SpecError, listing, suggest
+from evaluator.expression import operations
+from evaluator.expression.positions import Keys
+from evaluator.expression.values import Value, guarded
+from evaluator.formats.settings import OneOrMore, Settings
+from evaluator.located import Text
+from evaluator.network.skims import Skims, fill_intrazonal, skim
+from evaluator.spec.segments import require_filled
+from evaluator.state.domain import Domain
+from evaluator.state.networks import Network, naming_links
+from evaluator.steps.base import Case, Step, StepSettings
+
+
+class Intrazonal(Settings):
+    """A zone's own cell is `factor` x the mean of the cells of its nearest `neighbours`."""
+
+    factor: Text = Text("0.5")
+    neighbours: int = Field(default=1, gt=0)
+    skims: OneOrMore[Text] | None = None
+
+    @classmethod
+    def from_shorthand(cls, value: Any) -> Any:
+        return {"factor": value}
+
+
+class SkimSettings(StepSettings):
+    network: Text
+    cost: Text
+    allowed: Text = Text("True")
+    skims: dict[Text, Text]
+    into: Text
+    zones: Text | None = None
+    intrazonal: Intrazonal = Intrazonal()
+    unreachable: Literal["error", "infinite"] = "error"
+
+
+class Skim(Step[SkimSettings]):
+    settings_type = SkimSettings
+
+    def apply(self, case: Case[SkimSettings]) -> None:
+        settings, state = case.settings, case.state
+        network: Network = state.networks[
+            state.resolve(settings.network, state.networks, "network")
+        ]
+        zones = _zones(case, network)
+        links = case.domain().rows(state.tables[network.link_table])
+        allowed, cost, *values = link_values(
+            links, settings.allowed, [settings.cost, *settings.skims.values()]
+        )
+        factor = case.constant_scope().number(settings.intrazonal.factor)
+        for name in settings.intrazonal.skims or ():
+            if name not in settings.skims:
+                raise SpecError(
+                    f"there is no skim '{name}'", name.location, fix=suggest(name, settings.skims)
+                )
+        results: dict[str, Any] = dict.fromkeys(map(require_filled, settings.skims))
+        if not state.checking:
+            # The search finds the cost itself, so a skim of it needs no second sum.
+            summed = {
+                n: v for n, v in zip(results, values, strict=True) if not np.array_equal(v, cost)
+            }
+            with naming_links(links.table, settings.cost):
+                found = skim(network.graph, cost, summed, allowed, zones.ids if zones else None)
+            if settings.unreachable == "error":
+                _require_paths(found, settings)
+            found.values |= {name: found.cost.copy() for name in results if name not in summed}
+            fill_intrazonal(
+                found, factor, settings.intrazonal.neighbours, settings.intrazonal.skims
+            )
+            results = {name: found.values[name] for name in results}
+        for matrix, cells in results.items():
+            state.put_matrix(require_filled(settings.into), matrix, zones, cells)
+
+
+def link_values(links: Domain, allowed: Text, expressions: list[Text]) -> list[Any]:
+    """Whether each link is allowed, and then each expression, which need be right only there."""
+    condition = links.number(allowed)
+    usable = Value(operations.truth(links.graph, condition), condition.faults)
+    values = [guarded(links.graph, links.number(text), usable.node) for text in expressions]
+    return [column.values for column in links.columns([usable, *values])]
+
+
+def _zones(case: Case[SkimSettings], network: Network) -> Keys | None:
+    """The step's zones: a table's, or without one all the network's centroids."""
+    state = case.state
+    if case.settings.zones or state.zones.among(state.tables):
+        table = state.zone_table(case.settings.zones)
+        network.require_centroids(table)
+        return table.keys
+    if not len(network.graph.zone_ids):
+        fix = "Give each centroid node a zone_id."
+        raise InputError(
+            f"the network '{network.name}' has no zones", case.settings.network.location, fix=fix
+        )
+    return Keys(np.sort(network.graph.zone_ids))
+
+
+def _require_paths(skims: Skims, settings: SkimSettings) -> None:
+    cut = np.isinf(skims.cost)
+    if not cut.any():
+        return
+    misses = cut.sum(axis=0) + cut.sum(axis=1)
+    worst = skims.origins[misses >= 0.9 * misses.max()]
+    origin, destination = skims.origins[list(np.unravel_index(cut.argmax(), cut.shape))]
+    message = (
+        f"{int(cut.sum()):,} pairs of zones have no path, such as {origin} to {destination}; "
+        f"most involve zone {listing(worst)}"
+    )
+    fix = (
+        "Check those zones' connectors and `allowed`. If this is meant, add `unreachable: "
+        "infinite`."
+    )
+    raise InputError(message, settings.at("allowed"), fix=fix)

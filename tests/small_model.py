@@ -67,7 +67,7 @@ UTILITIES = [[-1.2 - 0.4, -1, -0.5], [-np.inf, -0.7, 0.1], [-6.2 - 1.4, -0.3, 0.
 
 
 def small_model(folder, *changes, **files):
-    """The files, with each (name, old, new) change made. The matrices' zones are in another order."""
+    """The files, with each (name, old, new) change made. The skims' zones are out of order."""
     order = np.ix_([2, 0, 1], [2, 0, 1])
     time = np.array([[11, 12, 13], [21, 22, 23], [31, 32, 33]])[order]
     distance = np.arange(1, 10).reshape(3, 3)[order]

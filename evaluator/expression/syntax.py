@@ -6,7 +6,7 @@ import ast
 import keyword
 import re
 import warnings
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 
 from evaluator.errors import SpecError
@@ -52,11 +52,15 @@ class Expression:
     tree: ast.expr
 
     def part(self, tree: ast.expr) -> Expression:
-        return replace(self, tree=tree)
+        return Expression(self.text, tree)
+
+    def encoded(self) -> bytes:
+        """The text as Python counts its columns."""
+        return _plain(self.text).encode()
 
     def excerpt(self) -> str:
         """The text, with this part underlined."""
-        encoded = _plain(self.text).encode()  # Python counts columns in bytes
+        encoded = self.encoded()
         start, end = self.tree.col_offset, self.tree.end_col_offset
         return _underline(self.text, len(encoded[:start].decode()), len(encoded[:end].decode()))
 
@@ -103,9 +107,12 @@ def parse(text: str) -> Expression:
         raise _syntax_error(text, error) from None
     except (RecursionError, MemoryError, ValueError):
         raise _too_large(text, "is nested too deeply") from None
-    expression = Expression(text, tree)
-    _refuse_outsiders(expression)
-    return expression
+    if outsider := _find_outsider(tree):
+        part, fix = outsider
+        if fix is None:
+            raise _too_large(text, f"is more than {MOST_DEPTH} operations deep")
+        raise Expression(text, part).error("this is not allowed in an expression", fix)
+    return Expression(text, tree)
 
 
 def is_name(text: str) -> bool:
@@ -113,6 +120,7 @@ def is_name(text: str) -> bool:
     return text.isidentifier() and not keyword.iskeyword(text) and not text.startswith("__")
 
 
+@lru_cache(maxsize=8192)
 def _plain(text: str) -> str:
     return text.translate(_PLAIN)
 
@@ -149,16 +157,17 @@ def _syntax_error(text: Text, error: SyntaxError) -> SpecError:
     )
 
 
-def _refuse_outsiders(whole: Expression) -> None:
-    pending: list[tuple[ast.AST, Expression, int]] = [(whole.tree, whole, 1)]
+@lru_cache(maxsize=8192)
+def _find_outsider(whole: ast.expr) -> tuple[ast.expr, str | None] | None:
+    """The first part that is outside the language and its fix, or that is too deep."""
+    pending: list[tuple[ast.AST, ast.expr, int]] = [(whole, whole, 1)]
     while pending:
         node, around, depth = pending.pop()
-        here = whole.part(node) if isinstance(node, ast.expr) else around
-        if depth > MOST_DEPTH:
-            raise _too_large(whole.text, f"is more than {MOST_DEPTH} operations deep")
-        if fix := _objection(node):
-            raise here.error("this is not allowed in an expression", fix)
+        here = node if isinstance(node, ast.expr) else around
+        if (fix := _objection(node)) or depth > MOST_DEPTH:
+            return here, fix
         pending += [(child, here, depth + 1) for child in ast.iter_child_nodes(node)]
+    return None
 
 
 def _objection(node: ast.AST) -> str | None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import ast
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial, reduce
 
@@ -45,6 +45,7 @@ class Scope:
         self.graph = graph
         self.names = dict(names or {})
         self.lookups = lookups or {}
+        self.known: dict[Hashable, Value] = {}  # what has been translated, since specs repeat much
 
     def value(self, expression: Expression | str) -> Value:
         """Translate an expression."""
@@ -72,8 +73,15 @@ class Scope:
 class _Translator:
     def __init__(self, scope: Scope, whole: Expression) -> None:
         self.scope, self.graph, self.whole = scope, scope.graph, whole
+        self.encoded = whole.encoded()
 
     def visit(self, tree: ast.expr) -> Value:
+        key = self.encoded[tree.col_offset : tree.end_col_offset], self.whole.text.prefixes
+        if key not in self.scope.known:
+            self.scope.known[key] = self._located(tree)
+        return self.scope.known[key]
+
+    def _located(self, tree: ast.expr) -> Value:
         """Translate one part, and give its place to the errors and faults that arise in it."""
         site = self.whole.part(tree)
         try:

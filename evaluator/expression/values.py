@@ -18,7 +18,7 @@ class Cell:
     locate: Callable[[int], Location | None]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Value:
     node: Node
     faults: tuple[Fault, ...] = ()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", re.ASCII)
@@ -12,6 +13,7 @@ _SWAP_MARKS = str.maketrans(".,", ",.")
 SPREADSHEET_ERRORS = ("#NAME?", "#REF!", "#VALUE!", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!")
 
 
+@lru_cache(maxsize=4096)
 def parse_number(text: str, decimal_comma: bool = False) -> int | float | None:
     """The number in a cell, or None. Takes `1,234.5`, `12%`, `(3)`, `$4` and a Unicode minus."""
     text = text.strip().replace("\u2212", "-").replace("\u2013", "-")

@@ -7,7 +7,7 @@ import io
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import islice
 from pathlib import Path
 
@@ -72,6 +72,7 @@ class Sheet:
     decimal_commas: bool = False  # whether the delimiter leaves commas free to mark decimals
 
 
+@lru_cache(maxsize=4096)
 def fold(heading: str) -> str:
     """A heading without the differences that people do not mean."""
     return "_".join(heading.casefold().split())

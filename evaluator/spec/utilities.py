@@ -15,6 +15,7 @@ from evaluator.spec.rows import Row, SpecTable
 from evaluator.spec.segments import Segment
 
 UNAVAILABLE = "unavailable"
+ALTERNATIVE = "{alternative}"
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ def read_logit(
         for row in table:
             filled = {heading: members[heading] for heading in columns if row.plain(heading)}
             terms += _terms(row, filled, scope, segment)
-            if not filled and row.plain("expression") and "{alternative}" not in row["expression"]:
+            if not filled and row.plain("expression") and ALTERNATIVE not in row["expression"]:
                 idle.append(parse(segment.fill(row["expression"])))
     return LogitSpec(NestTree(alternatives, [nest.build(scope) for nest in nests]), terms, idle)
 
@@ -80,15 +81,17 @@ def _terms(
     text = segment.fill(row["expression"])
     if (number := row.table.as_number(text)) is not None:
         text = text.derive(repr(number))
-    shared = None if "{alternative}" in text else parse(text)
+    shared = None if ALTERNATIVE in text else parse(text)
     for heading, alternatives in filled.items():
         cell = segment.fill(row[heading])
         for alternative in alternatives:
-            own = Segment().extended("alternative", alternative, {})
-            weight = _weight(own.fill(cell), row.table, scope)
-            yield Term(
-                row.plain("label") or text, shared or parse(own.fill(text)), alternative, weight
-            )
+            weight = _weight(for_alternative(cell, alternative), row.table, scope)
+            expression = shared or parse(for_alternative(text, alternative))
+            yield Term(row.plain("label") or text, expression, alternative, weight)
+
+
+def for_alternative(text: Text, alternative: str) -> Text:
+    return text.derive(text.replace(ALTERNATIVE, alternative))
 
 
 def _weight(cell: Text, table: SpecTable, scope: ConstantScope) -> float | None:

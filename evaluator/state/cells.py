@@ -6,20 +6,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from evaluator.errors import InputError, Location, SpecError, listing, short_path, suggest
+from evaluator.errors import InputError, Location, SpecError, listing, suggest
 from evaluator.expression.graph import Graph, Kind, Node, Source
 from evaluator.expression.positions import find
+from evaluator.expression.translate import Scope
 from evaluator.expression.values import Fault, Value, derived
 from evaluator.state.anchors import Anchor
 from evaluator.state.columns import Column
 from evaluator.state.matrices import BY, MatrixSet
 from evaluator.state.state import State
-
-
-def _title(matrices: MatrixSet) -> str:
-    return f"the matrices '{matrices.name}'" + (
-        f" ({short_path(matrices.path)})" if matrices.path else ""
-    )
 
 
 def _unknown(graph: Graph, matrices: MatrixSet) -> Node:
@@ -39,13 +34,13 @@ def cell_by_ids(graph: Graph, matrices: MatrixSet, origin: Value, destination: V
         return derived(_unknown(graph, matrices), origin, destination)
     ends = []
     for zone in origin, destination:
-        position, missing = find(graph, matrices.keys_of_zones, zone, _title(matrices))
+        position, missing = find(graph, matrices.keys_of_zones, zone, matrices.title)
         ids = np.sort(matrices.zones)
         fix = (
             "Correct the id, or add the zone to the matrices, "
             f"whose ids run from {ids[0]} to {ids[-1]}."
         )
-        fault = Fault(missing, f"zone {{}} is not in {_title(matrices)}", fix, (zone,))
+        fault = Fault(missing, f"zone {{}} is not in {matrices.title}", fix, (zone,))
         ends.append(derived(position, zone, fault=fault))
     return derived(_offset(graph, ends[0].node, len(matrices.zones), ends[1].node), *ends)
 
@@ -60,7 +55,7 @@ def cell_of_pair(matrices: MatrixSet, origin: Anchor, destination: Anchor) -> Va
     positions = Column.of(zones.ids).positions_in(keys)
     if (missing := positions < 0).any():
         raise InputError(
-            f"zone {listing(zones.ids[missing])} of {zones.name} is not in {_title(matrices)}",
+            f"zone {listing(zones.ids[missing])} of {zones.name} is not in {matrices.title}",
             zones.locate(int(missing.argmax()))
             or (Location(matrices.path) if matrices.path else None),
             fix="Add the zone to the matrices, or correct its id.",
@@ -71,16 +66,16 @@ def cell_of_pair(matrices: MatrixSet, origin: Anchor, destination: Anchor) -> Va
 
 
 def read_cell(
-    state: State, graph: Graph, matrices: MatrixSet, name: str, cell: Value, more: Sequence[Value]
+    state: State, scope: Scope, matrices: MatrixSet, name: str, cell: Value, more: Sequence[Value]
 ) -> Value:
     """A matrix's value at a cell. `more` may hold a period."""
-    periods = matrices.periods(name)
+    graph, periods = scope.graph, matrices.periods(name)
     if more and more[0].node.is_constant and not more[0].faults:
         code = more[0].node.data
         name += BY + (list(graph.symbols)[code] if more[0].kind is Kind.TEXT else f"{code:g}")
     elif more and periods:
         state.access.reads |= {f"{matrices.name}.{name}{BY}{period}" for period in periods}
-        return _by_period(graph, matrices, name, cell, more[0])
+        return _by_period(scope, matrices, name, cell, more[0])
     elif more and name in matrices:
         fix = f"Leave out the period, or name the matrices {name}{BY}AM and so on."
         raise SpecError(f"'{matrices.name}.{name}' has no periods", fix=fix)
@@ -90,16 +85,20 @@ def read_cell(
     if name not in matrices:
         known = {each if BY in name else each.partition(BY)[0] for each in matrices}
         raise SpecError(
-            f"there is no matrix '{name}' in {_title(matrices)}", fix=suggest(name, known)
+            f"there is no matrix '{name}' in {matrices.title}", fix=suggest(name, known)
         )
     state.access.reads.add(f"{matrices.name}.{name}")
     return derived(graph.gather(matrices.matrices[name].source(graph), cell.node), cell)
 
 
-def _by_period(graph: Graph, matrices: MatrixSet, name: str, cell: Value, period: Value) -> Value:
+def _by_period(scope: Scope, matrices: MatrixSet, name: str, cell: Value, period: Value) -> Value:
+    graph = scope.graph
     keys, stacked = matrices.stack(name, numbered=period.kind is not Kind.TEXT)
-    position, missing = find(graph, keys, period, f"the periods of '{name}'")
-    message = f"{_title(matrices)} lack the period {{}} for this matrix"
-    fault = Fault(missing, message, f"Use one of its periods: {listing(keys.ids)}.", (period,))
-    at = _offset(graph, position, len(matrices.zones) ** 2, cell.node)
-    return derived(graph.gather(stacked.source(graph), at), cell, period, fault=fault)
+    if (key := (keys, cell, period)) not in scope.known:
+        position, missing = find(graph, keys, period, f"the periods of '{name}'")
+        message = f"{matrices.title} lack the period {{}} for this matrix"
+        fault = Fault(missing, message, f"Use one of its periods: {listing(keys.ids)}.", (period,))
+        at = _offset(graph, position, len(matrices.zones) ** 2, cell.node)
+        scope.known[key] = derived(at, cell, period, fault=fault)
+    at_period = scope.known[key]
+    return Value(graph.gather(stacked.source(graph), at_period.node), at_period.faults)

@@ -47,7 +47,7 @@ class Domain(DataScope):
     def with_scalars(self, scalars: Mapping[str, Scalar]) -> Domain:
         """The same rows and graph under other constants, so that segments share their work."""
         other = copy(self)
-        other.scalars = scalars
+        other.scalars, other.known = scalars, {}
         return other
 
     def rows(self, table: Table, subset: np.ndarray | None = None) -> Domain:

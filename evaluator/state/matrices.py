@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 
 import numpy as np
 
+from evaluator.errors import short_path
 from evaluator.expression.graph import Graph, Kind, Source
 from evaluator.expression.positions import Keys
 
@@ -46,6 +47,7 @@ class MatrixSet(Mapping[str, np.ndarray]):
     matrices: dict[str, Matrix] = field(default_factory=dict)
     path: Path | None = None
     _stacks: dict[str, tuple[list[Matrix], Matrix]] = field(default_factory=dict)
+    _periods: tuple[int, dict[str, list[str]]] = (0, {})
 
     def __getitem__(self, name: str) -> np.ndarray:
         return self.matrices[name].values()
@@ -64,13 +66,20 @@ class MatrixSet(Mapping[str, np.ndarray]):
         """The zone id of each row and column."""
         return self.keys_of_zones.ids if self.keys_of_zones else np.empty(0, np.int64)
 
+    @cached_property
+    def title(self) -> str:
+        return f"the matrices '{self.name}'" + (f" ({short_path(self.path)})" if self.path else "")
+
     def copy(self) -> MatrixSet:
         return replace(self, matrices=dict(self.matrices), _stacks=dict(self._stacks))
 
     def periods(self, name: str) -> list[str]:
         """What follows `name__` in the names of matrices."""
-        start = name + BY
-        return sorted(each[len(start) :] for each in self.matrices if each.startswith(start))
+        if self._periods[0] != len(self):  # matrices are added or replaced, but never removed
+            self._periods = len(self), {}
+            for stem, _, period in sorted(each.rpartition(BY) for each in self.matrices):
+                self._periods[1].setdefault(stem, []).append(period)
+        return self._periods[1].get(name, [])
 
     def stack(self, name: str, numbered: bool) -> tuple[Keys, Matrix]:
         """A matrix's periods, and their cells end to end, so that one gather reads any of them."""

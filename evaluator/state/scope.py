@@ -64,11 +64,14 @@ class DataScope(Scope):
         matrices = self.state.matrix_set(Text(path[0], None, path[0].prefixes))
         cell = self._position(matrices, path, keys)
         more = keys[2:] if len(keys) > 1 else keys
-        return cells.read_cell(self.state, self.graph, matrices, path[1], cell, more)
+        return cells.read_cell(self.state, self, matrices, path[1], cell, more)
 
     def _position(self, matrices: MatrixSet, path: Path, keys: Sequence[Value]) -> Value:
         if len(keys) in (2, 3):
-            return cells.cell_by_ids(self.graph, matrices, keys[0], keys[1])
+            key = matrices.name, keys[0], keys[1]
+            if key not in self.known:
+                self.known[key] = cells.cell_by_ids(self.graph, matrices, keys[0], keys[1])
+            return self.known[key]
         if len(keys) < 2 and self.is_over_pairs:
             return cells.cell_of_pair(matrices, self.anchors[ORIGIN], self.anchors[DESTINATION])
         fix = f"Write {'.'.join(path)}[origin, destination], and add a period if it has them."

@@ -72,7 +72,7 @@ class Choice(WholeStep[ChoiceSettings]):
             same = case.segment.members.keys() & table.columns.keys() if settings.segment_by else ()
             return {n: v for n, v in case.scalars(coefficients=False).items() if n not in same}
 
-        rows.scalars = scalars(cases[0])
+        rows = rows.with_scalars(scalars(cases[0]))
         if settings.where:
             rows = rows.where(rows.value(settings.where))
         if settings.segment_by is None:

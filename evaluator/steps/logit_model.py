@@ -54,7 +54,6 @@ class LogitModel:
         self.logit = Logit(spec.tree, case.state.backend)
         self._place = tables[0].layout.locate()
         self._parts = {name: _Alternative() for name in self.alternatives}
-        self._values: dict[tuple, Value] = {}
         for term in sorted(spec.terms, key=_order):
             self._add(term)
         for expression in spec.idle:
@@ -70,11 +69,7 @@ class LogitModel:
         part = self._parts[term.alternative]
         if part.lacks_inputs:
             return
-        # A row's cells share one translation; its faults keep the place of their own row.
-        key = term.expression.text, term.expression.text.location
-        if key not in self._values:
-            self._values[key] = self.domain.number(term.expression)
-        value = self._values[key]
+        value = self.domain.number(term.expression)
         if term.weight is None:
             part.rules.append((term, value))
             settled = value.node.is_constant and value.node.data and term.expression.calls("has")

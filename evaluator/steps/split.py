@@ -11,7 +11,8 @@ from evaluator.choice.logit_kernel import add_shares
 from evaluator.expression.values import merge
 from evaluator.formats.settings import OneOrMore
 from evaluator.located import Text
-from evaluator.spec.segments import Segment, require_filled
+from evaluator.spec.segments import require_filled
+from evaluator.spec.utilities import for_alternative
 from evaluator.state.domain import Domain
 from evaluator.steps.base import Case, WholeStep
 from evaluator.steps.conservation import check_conserved
@@ -66,9 +67,11 @@ class Split(WholeStep[SplitSettings]):
 def _targets(case: Case[SplitSettings], model: LogitModel) -> list[Target]:
     if "trips" not in case.settings.keep:
         return []
-    own = [Segment().extended("alternative", Text(name), {}) for name in model.alternatives]
     into, matrix = case.settings.into, case.settings.matrix
-    return [(require_filled(each.fill(into)), require_filled(each.fill(matrix))) for each in own]
+    return [
+        (require_filled(for_alternative(into, name)), require_filled(for_alternative(matrix, name)))
+        for name in model.alternatives
+    ]
 
 
 def _logsum_target(case: Case[SplitSettings]) -> Target:

@@ -83,7 +83,8 @@ def test_a_missing_zone_is_not_hidden_by_a_comparison(tmp_path, backend):
 def test_a_cell_equals_the_number_that_it_shows(tmp_path):
     step = """steps:
           - {name: tenths, kind: compute, matrices: road, values: {tenth: road.distance / 10}}
-          - {name: near, kind: compute, table: tours, values: {near: "road.tenth[home_zone, work_zone] <= 0.2"}}"""
+          - {name: near, kind: compute, table: tours,
+             values: {near: "road.tenth[home_zone, work_zone] <= 0.2"}}"""
     assert tours(tmp_path, (MODEL, "steps:", step))["near"].tolist() == [True, False, False]
 
 
@@ -118,7 +119,8 @@ def test_a_chooser_in_no_segment_is_not_dropped(tmp_path):
 def test_where_leaves_other_rows_as_they_were(tmp_path):
     later = """keep: choice
             where: autos == 0
-          - {name: cars, kind: choice, choosers: tours, where: autos == 2, utilities: cars.csv, result: autos}"""
+          - {name: cars, kind: choice, choosers: tours, where: autos == 2,
+             utilities: cars.csv, result: autos}"""
     found = tours(
         tmp_path,
         (MODEL, "keep: [choice, logsum, probabilities, utilities]", later),

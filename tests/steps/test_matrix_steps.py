@@ -29,9 +29,7 @@ def run(tmp_path, backend):
             + "steps:\n"
             + "".join(f"  - {{name: s{n}, {s}}}\n" for n, s in enumerate(steps)),
             "zones.csv": "zone,homes,jobs,county\n1,100,10,west\n2,60,30,east",
-            "trips.csv": "from,to_zone,start,mode,weight\n1,2,1,car,2\n1,2,1,bus,3\n2,2,2,car,5".replace(
-                "from,", "x,"
-            ),
+            "trips.csv": "to_zone,start,mode,weight\n2,1,car,2\n2,1,bus,3\n2,2,car,5",
         }
         return run_spec(tmp_path, files, backend=backend)
 

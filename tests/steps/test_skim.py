@@ -14,7 +14,8 @@ def files(settings="", links=""):
               roads: {{nodes: node.csv, links: link.csv, {links}}}
             steps:
               - {{name: skim, kind: skim, network: roads, segments: {{vot: [10, 100]}}, into: road,
-                 cost: time + toll / vot, skims: {{"time__{{vot}}": time, "toll__{{vot}}": toll}}, {settings}}}
+                 cost: time + toll / vot, {settings}
+                 skims: {{"time__{{vot}}": time, "toll__{{vot}}": toll}}}}
             """,
         "zones.csv": "zone\n3\n1\n2",
         "node.csv": "node_id,zone_id\n101,1\n102,2\n103,3\n7,\n8,",
@@ -52,8 +53,8 @@ def test_paths_pass_through_centroids_only_when_asked(tmp_path):
 
 def test_zones_with_no_path_are_an_error_unless_expected(tmp_path):
     with pytest.raises(InputError, match="4 pairs of zones have no path.* zone 3"):
-        run_spec(tmp_path, files("allowed: link_id != 4"))
-    road = run_spec(tmp_path, files("allowed: link_id != 4, unreachable: infinite")).matrices[
+        run_spec(tmp_path, files("allowed: link_id != 4,"))
+    road = run_spec(tmp_path, files("allowed: link_id != 4, unreachable: infinite,")).matrices[
         "road"
     ]
     assert np.isinf(road["time__10"][0, 1:]).all()

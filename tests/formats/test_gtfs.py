@@ -62,8 +62,8 @@ def feed(tmp_path):
     def write(name="town", edits=(), **files):
         files = FEED | {f"{file}.txt": text for file, text in files.items()}
         for old, new in edits:
-            assert any(old in text for text in files.values())
-            files = {file: text.replace(old, new) for file, text in files.items()}
+            assert any(old in text for text in files.values() if text)
+            files = {file: text and text.replace(old, new) for file, text in files.items()}
         return write_files(tmp_path / name, {k: v for k, v in files.items() if v is not None})
 
     return write
@@ -125,9 +125,9 @@ def test_calendar_exceptions_and_the_typical_weekday(feed):
 
 
 def test_a_feed_with_dates_alone(feed):
-    found = read_feed(feed(calendar=None))
-    assert (found.date, found.calls.trip.nunique()) == (datetime.date(2024, 1, 3), 1)
-    assert "3 trips have a service_id with no calendar, and never run" in found.notes
+    found = read_feed(feed(edits=[("week,a", "fair,a")], calendar=None))
+    assert (found.date, found.calls.trip.nunique()) == (datetime.date(2024, 1, 3), 2)
+    assert "2 trips have a service_id with no calendar, and never run" in found.notes
 
 
 @pytest.mark.parametrize("folder", ["", "export/gtfs/"])
@@ -210,6 +210,7 @@ def test_trips_on_demand_are_left_out_with_a_note(feed):
         (("007,week,b", "7,week,b"), "trips.txt:3: route_id '7' is not in routes.txt"),
         (("007,week,b", "007,week,a"), "trips.txt:3: duplicate id"),
         (("1,0,0.01", "1,0,"), "stops.txt:3: stop_lat is not a number of degrees"),
+        (("week,1,1", "Week,1,1"), "trips.txt:2: most trips have no days"),
         (("20240630", "30.6.24"), "calendar.txt:2: '30.6.24' is not a date"),
         (("stop_sequence", "stop_seq"), "there is no column 'stop_sequence'"),
     ],

@@ -49,11 +49,11 @@ class Calendar:
         frame = pd.DataFrame({"service": service, "day": table.days("date"), "runs": kind == 1})
         return frame[service >= 0]
 
-    def undated_trips(self) -> int:
-        """The number of trips whose service has no days in either calendar file."""
+    def undated_trips(self) -> np.ndarray:
+        """Whether each trip's service has no days in either calendar file."""
         added = self.exceptions.service[self.exceptions.runs.astype(bool)]
         dated = np.concatenate([self.weekly.service, added])
-        return int((~np.isin(self.service_of_trip, dated)).sum())
+        return ~np.isin(self.service_of_trip, dated)
 
     def _running(self, days: np.ndarray) -> np.ndarray:
         """Services by days, which must be sorted."""

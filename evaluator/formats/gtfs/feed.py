@@ -45,9 +45,15 @@ def read_feed(path: Path | str, date: datetime.date | str | int | None = None) -
     direction = table.text("direction_id")
     trips = pd.DataFrame({"trip_id": trip_ids, "route": route, "direction": direction})
     calendar = Calendar(files, table.table.column("service_id").to_numpy(object))
+    undated = calendar.undated_trips()
+    if undated.mean() > 0.5:  # a few stale trips are common; this many means a broken calendar
+        fix = "Add its days to calendar.txt or calendar_dates.txt, or remove its trips."
+        table.refuse(
+            undated, "service_id", "most trips have no days, as service '{}' has none", fix
+        )
+    if undated.any():
+        notes.append(f"{undated.sum():,} trips have a service_id with no calendar, and never run")
     date, running = calendar.trips_on(date)
-    if undated := calendar.undated_trips():
-        notes.append(f"{undated:,} trips have a service_id with no calendar, and never run")
 
     table = files.required("stops.txt")
     stop_ids = table.table.ids("stop_id")

@@ -108,8 +108,9 @@ def _minutes(cell: str) -> float | None:
 
 def day_number(text: str) -> int | None:
     """The days after 1970-01-01 of a date written as 20240131 or 2024-01-31, or else None."""
+    text = text.replace("/", "-").removesuffix(".0")
     try:
-        return (datetime.datetime.fromisoformat(text.replace("/", "-")).date() - _EPOCH).days
+        return (datetime.datetime.fromisoformat(text).date() - _EPOCH).days
     except ValueError:
         return None
 

@@ -16,8 +16,10 @@ import numpy as np
 from evaluator.network.traffic import Conditions, Traffic
 from evaluator.parallel import kernel
 
-LINE_TOLERANCE = 1e-3  # of the slope at the start of the line, or of the step
+LINE_TOLERANCE = 0.01  # of the slope at the start of the line, or of the step
 MOST_TRIALS = 24
+
+Four = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +97,7 @@ class FrankWolfe:
         metric = at.weights, at.value_of_time, at.now.pce, time_slope
         newer = older = 0.0
         if self._targets:
-            products = _conjugacy(*points, *metric, self.step)
+            products = _conjugacy(points, metric, self.step)
             older = max(-_quotient(*products[2:]), 0.0)
             newer = max(older * self.step / (1 - self.step) - _quotient(*products[:2]), 0.0)
         parts = np.array([1.0, newer, older]) / (1 + newer + older)
@@ -105,7 +107,7 @@ class FrankWolfe:
             shares[: len(target.shares)] += part * target.shares
         mixed, change = np.empty_like(at.shortest), np.empty_like(at.shortest)
         exposure = np.empty_like(time_slope)
-        slope, curvature = _blend(*points, *metric, parts, at.costs, mixed, change, exposure)
+        slope, curvature = _blend(points, metric, parts, at.costs, mixed, change, exposure)
         return Line(Mixture(mixed, shares), change, slope, exposure, curvature)
 
     def _search(self, now: Conditions, line: Line) -> tuple[float, Conditions]:
@@ -129,18 +131,10 @@ class FrankWolfe:
 
 
 @kernel
-def _conjugacy(
-    volumes: np.ndarray,
-    shortest: np.ndarray,
-    last: np.ndarray,
-    before: np.ndarray,
-    weights: np.ndarray,
-    value_of_time: np.ndarray,
-    pce: np.ndarray,
-    time_slope: np.ndarray,
-    step: float,
-) -> tuple[float, float, float, float]:
+def _conjugacy(points: Four, metric: Four, step: float) -> tuple[float, float, float, float]:
     """For each earlier direction, its Hessian products with the plain one and with its own part."""
+    volumes, shortest, last, before = points
+    weights, value_of_time, pce, time_slope = metric
     last_plain = last_own = before_plain = before_own = 0.0
     for arc in range(len(time_slope)):
         plain = onward = back = feel_last = feel_before = 0.0
@@ -161,14 +155,8 @@ def _conjugacy(
 
 @kernel
 def _blend(
-    volumes: np.ndarray,
-    shortest: np.ndarray,
-    last: np.ndarray,
-    before: np.ndarray,
-    weights: np.ndarray,
-    value_of_time: np.ndarray,
-    pce: np.ndarray,
-    time_slope: np.ndarray,
+    points: Four,
+    metric: Four,
     parts: np.ndarray,
     costs: np.ndarray,
     mixed: np.ndarray,
@@ -176,6 +164,8 @@ def _blend(
     exposure: np.ndarray,
 ) -> tuple[float, float]:
     """Mix a target from three, fill in its `Line`, and return the slope and the curvature."""
+    volumes, shortest, last, before = points
+    weights, value_of_time, pce, time_slope = metric
     slope = curvature = 0.0
     plain, newer, older = parts[0], parts[1], parts[2]
     for arc in range(len(time_slope)):

@@ -11,7 +11,7 @@ only leave. No shortcut passes them.
 from __future__ import annotations
 
 import heapq
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pymetis
@@ -21,7 +21,7 @@ from evaluator.errors import InputError
 from evaluator.parallel import kernel
 
 MOST_EDGES = 50_000_000
-PART_SHARE = 0.3  # of the work of re-weighting, at most, in a subtree that one thread takes
+PART_SHARE = 0.2  # of the work of re-weighting, at most, in a subtree that one thread takes
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +39,21 @@ class Hierarchy:
     below_first: np.ndarray  # by vertex: the first of its entries in `below`
     below: np.ndarray  # an edge that comes up to the vertex, and the end of that edge's siblings
     ends: np.ndarray  # the vertices of closed nodes
-    parts: list[np.ndarray]  # the vertices of subtrees that share no edge
+    parts: list[tuple[int, np.ndarray]]  # the work and vertices of subtrees that share no edge
     top: np.ndarray  # the vertices above those subtrees
+    _bundles: dict[int, list[np.ndarray]] = field(default_factory=dict, repr=False)
+
+    def bundles(self, count: int) -> list[np.ndarray]:
+        """The parts' vertices in at most `count` lists of about equal work."""
+        if count not in self._bundles:
+            loads = np.zeros(count)
+            chosen: dict[int, list[np.ndarray]] = {}
+            for work, vertices in self.parts:
+                lightest = int(loads.argmin())
+                loads[lightest] += work
+                chosen.setdefault(lightest, []).append(vertices)
+            self._bundles[count] = [np.concatenate(each) for each in chosen.values()]
+        return self._bundles[count]
 
 
 def build_hierarchy(tails: np.ndarray, heads: np.ndarray, closed: np.ndarray) -> Hierarchy:
@@ -212,7 +225,7 @@ def _postorder(parent: np.ndarray, size: np.ndarray) -> np.ndarray:
 
 def _split_tree(
     parent: np.ndarray, size: np.ndarray, work: np.ndarray, base: int
-) -> tuple[list[np.ndarray], np.ndarray]:
+) -> tuple[list[tuple[int, np.ndarray]], np.ndarray]:
     """Large subtrees, the largest first, and the vertices that are left."""
     roots = base + np.flatnonzero((parent[base:] < 0) & (size[base:] > 1))
     total = work[roots].sum()
@@ -223,9 +236,9 @@ def _split_tree(
         while child > vertex - size[vertex]:
             heapq.heappush(heap, (-work[child], child))
             child -= size[child]
-    large = [root for less, root in sorted(heap) if -less > max(total / 100, 5_000)]
-    parts = [np.arange(root - size[root] + 1, root + 1, dtype=np.uint32) for root in large]
+    large = [root for less, root in sorted(heap) if -less > max(total / 1000, 5_000)]
+    parts = [(work[r], np.arange(r - size[r] + 1, r + 1, dtype=np.uint32)) for r in large]
     left = np.arange(len(parent)) >= base
-    for part in parts:
+    for _, part in parts:
         left[part] = False
     return parts, np.flatnonzero(left).astype(np.uint32)

@@ -6,7 +6,6 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from evaluator.errors import InputError
@@ -99,10 +98,12 @@ def reachable(weights: Weights, origins: Places, destinations: Places) -> np.nda
 
 def same_node(origins: Places, destinations: Places) -> tuple[np.ndarray, np.ndarray]:
     """The rows and columns of the cells whose two ends are one node."""
-    rows = pd.DataFrame({"node": origins.rows, "row": np.arange(len(origins.rows))})
-    columns = pd.DataFrame({"node": destinations.rows, "column": np.arange(len(destinations.rows))})
-    cells = rows.merge(columns, on="node")
-    return cells["row"].to_numpy(), cells["column"].to_numpy()
+    order = np.argsort(destinations.rows)
+    nodes = destinations.rows[order]
+    first = np.searchsorted(nodes, origins.rows)
+    counts = np.searchsorted(nodes, origins.rows, "right") - first
+    rows = np.arange(len(first)).repeat(counts)
+    return rows, order[(first + counts - counts.cumsum())[rows] + np.arange(len(rows))]
 
 
 def _sweep_matrices(sweep: Sweep, values: list[np.ndarray]) -> list[np.ndarray]:

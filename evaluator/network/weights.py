@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from evaluator.network.hierarchy import Hierarchy
-from evaluator.parallel import kernel, parallel_map
+from evaluator.parallel import kernel, parallel_map, thread_count
 from evaluator.simd import load, reverse_lanes, select, splat, store
 
 UNUSED = -(2**62)  # in `via`: no path takes this side
@@ -53,10 +53,11 @@ def reweight(hierarchy: Hierarchy, arc_cost: np.ndarray, allowed: np.ndarray | N
         table, owner = np.empty(h.height * (h.height + 1)), np.full(h.height, -1)
         _perfect(vertices, h.first, h.upper, h.level, table, owner, cost, least)
 
-    parallel_map(shorten, [*h.parts, h.ends])
+    bundles = h.bundles(thread_count())
+    parallel_map(shorten, [*bundles, h.ends])
     shorten(h.top)
     perfect(h.top)
-    parallel_map(perfect, h.parts)
+    parallel_map(perfect, bundles)
     return Weights(hierarchy, cost, least, via, precise)
 
 

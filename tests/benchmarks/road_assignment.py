@@ -56,10 +56,11 @@ def verdict(label, ratio, target):
 
 
 def full_bay_area():
-    """The real network, with 1.2 million synthetic trips spread over every pair of zones."""
+    """The real network, with 500 synthetic trips from each zone, spread over all zones."""
     problem = bay_area_problem(SHARED)
     trips = np.exp(-skim(problem.graph, problem.time).cost / 12)
-    problem.vehicles.append(Vehicles("cars", trips * (1.2e6 / trips.sum()), 0 * problem.time))
+    trips *= 500 / trips.sum(1, keepdims=True)
+    problem.vehicles.append(Vehicles("cars", trips, 0 * problem.time))
     return problem
 
 

@@ -10,6 +10,7 @@ from evaluator.network.assignment import Bpr, TrafficClass, UnreachableError, as
 from evaluator.network.graph import LinkError, RoadGraph
 from evaluator.parallel import use_threads
 from tests.network.roads import grid_problem, imbalance, scipy_costs, tntp_problem, toll_town
+from tests.support import ROOT
 
 
 def two_roads(directed=True):
@@ -279,3 +280,10 @@ def test_a_bad_number_names_its_link_unless_no_class_may_use_it(settings, delay,
 def test_classes_need_names_of_their_own():
     with pytest.raises(InputError, match="two classes are named 'cars'"):
         assign(two_roads(), 2 * [TrafficClass("cars", one_way(1))], linear)
+
+
+def test_the_example_in_the_manual_runs():
+    manual = (ROOT / "docs" / "road-methods.md").read_text(encoding="utf-8")
+    example = manual.split("```python\n")[1].split("```")[0]
+    assert "assert" in example
+    exec(example, {})

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from evaluator.network.demand import Demand, UnreachableError
 from evaluator.network.graph import RoadGraph
 from evaluator.network.skims import reachable
-from evaluator.network.sweeps import BITS, HEAD, LANES, MOVE, TAIL, Sweep, Trees
+from evaluator.network.sweeps import BITS, HEAD, LANES, MOVE, TAIL, Scratch, Sweep, Trees
 from evaluator.network.weights import Weights, reweight
 from evaluator.parallel import kernel, parallel_map
 from evaluator.simd import (
@@ -86,15 +86,14 @@ class Loader:
         self.rows = [pd.Index(key).get_indexer(origins) for key in keys]  # -1 where it has none
         self.columns = [np.searchsorted(self.destinations, d.destinations.rows) for d in demands]
 
-    def sweep(self, weights: Weights) -> Sweep:
-        return Sweep(weights, self.origins, self.destinations)
+    def sweep(self, weights: Weights, scratch: Scratch | None = None) -> Sweep:
+        return Sweep(weights, self.origins, self.destinations, scratch)
 
     def load(self, sweep: Sweep) -> list[tuple[np.ndarray, bool]]:
         """For each matrix, its volumes by arc and whether every trip found a path."""
 
         def work(batches: Iterator[Trees]) -> list[Tally]:
-            flow = sweep.lanes(np.int64)
-            tallies = [Tally(self, number, sweep, flow) for number in range(len(self.demands))]
+            tallies = [Tally(self, number, sweep) for number in range(len(self.demands))]
             for trees in batches:
                 for tally, demand, rows in zip(tallies, self.demands, self.rows, strict=True):
                     tally.add(trees, demand.trips, rows[trees.origins])
@@ -104,11 +103,12 @@ class Loader:
 
 
 class Tally:
-    """One thread's flows of one matrix. `flow` is working memory, and is left all zero."""
+    """One thread's flows of one matrix."""
 
-    def __init__(self, loader: Loader, number: int, sweep: Sweep, flow: np.ndarray) -> None:
+    def __init__(self, loader: Loader, number: int, sweep: Sweep) -> None:
         demand = loader.demands[number]
-        self.sweep, self.flow, self.scale = sweep, flow, demand.scale
+        self.sweep, self.scale = sweep, demand.scale
+        self.flow = sweep.lanes("flow", np.int64)  # all zero between batches
         self.origins, self.destinations = loader.origins, demand.destinations.rows
         self.ends = sweep.destination_slots[loader.columns[number]]
         self.by_move = np.zeros(len(sweep.moves), np.int64)

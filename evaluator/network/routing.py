@@ -12,7 +12,7 @@ from evaluator.network.demand import Demand
 from evaluator.network.graph import RoadGraph
 from evaluator.network.loading import Loader, Tally, merge_tallies, stranded
 from evaluator.network.skims import sum_along, write_rows
-from evaluator.network.sweeps import LANES, Sweep, Trees
+from evaluator.network.sweeps import LANES, Scratch, Sweep, Trees
 from evaluator.network.weights import reweight
 from evaluator.parallel import parallel_map
 
@@ -35,6 +35,7 @@ class Router:
     ) -> None:
         self.graph, self.demands, self.allowed = graph, demands, allowed
         self._hierarchy = graph.hierarchy
+        self._scratch = Scratch()
         self._loaders: dict[Group, Loader] = {}
         self._stranded: dict[int, pd.DataFrame] = {}
 
@@ -79,7 +80,7 @@ class Router:
 
         def prepare(group: Group) -> tuple[Group, Sweep]:
             weights = reweight(self._hierarchy, costs[group[0]], self.allowed[group[0]])
-            return group, self._loaders[group].sweep(weights)
+            return group, self._loaders[group].sweep(weights, self._scratch)
 
         return parallel_map(prepare, groups)
 
@@ -107,8 +108,8 @@ def _select(
     numbers = range(len(loader.demands))
 
     def work(batches: Iterator[Trees]) -> list[Tally]:
-        flow, sums = sweep.lanes(np.int64), sweep.lanes(np.float32)
-        tallies = [[Tally(loader, n, sweep, flow) for n in numbers] for _ in results]
+        sums = sweep.lanes("sums", np.float32)
+        tallies = [[Tally(loader, n, sweep) for n in numbers] for _ in results]
         for trees in batches:
             for count, result, row in zip(counts, results, tallies, strict=True):
                 sum_along(trees.steps, trees.roots, sweep.destination_slots, count, sums)

@@ -114,7 +114,7 @@ def _sweep_matrices(sweep: Sweep, values: list[np.ndarray]) -> list[np.ndarray]:
     matrices = [np.empty((len(sweep.order), len(ends)), np.float32) for _ in range(count)]
 
     def work(batches: Iterator[Trees]) -> None:
-        sums = sweep.lanes(np.float32)
+        sums = sweep.lanes("sums", np.float32)
         for trees in batches:
             for value, matrix in zip(by_move, matrices, strict=False):
                 sum_along(trees.steps, trees.roots, ends, value, sums)

@@ -7,6 +7,7 @@ take it. Skims replay the list from the origins outward, and loading replays it 
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
@@ -24,21 +25,43 @@ UP, DOWN = 1, 2
 Result = TypeVar("Result")
 
 
+class Scratch(threading.local):
+    """Each thread's working memory, kept between sweeps because fresh pages are slow to touch."""
+
+    def __init__(self) -> None:
+        self._blocks: dict[str, np.ndarray] = {}
+
+    def array(self, name: str, count: int, dtype: DTypeLike) -> np.ndarray:
+        """Zeros, or what this name last held, placed so that no vector straddles cache lines."""
+        size = count * np.dtype(dtype).itemsize
+        if name not in self._blocks or len(self._blocks[name]) < size:
+            memory = np.zeros(size + size // 8 + 64, np.uint8)
+            self._blocks[name] = memory[-memory.ctypes.data % 64 :]
+        return self._blocks[name][:size].view(dtype)
+
+
 class Sweep:
     """The moves that shortest paths between these nodes can make.
 
     A move is a side of an edge that pruning kept. A slot is a vertex that some move touches.
     """
 
-    def __init__(self, weights: Weights, origins: np.ndarray, destinations: np.ndarray) -> None:
+    def __init__(
+        self,
+        weights: Weights,
+        origins: np.ndarray,
+        destinations: np.ndarray,
+        scratch: Scratch | None = None,
+    ) -> None:
         h = weights.hierarchy
+        self.scratch = scratch or Scratch()
         sources, sinks = h.source[origins], h.sink[destinations]
         needs = np.zeros(len(h.first) - 1, np.uint8)
         needs[sources] = UP
         needs[sinks] |= DOWN
         slot_of = np.empty(len(needs), np.uint32)
         first = np.empty((2, len(needs) + 1), np.uint32)
-        sides = np.empty((2, len(h.upper) + 1, 2), np.uint32)
+        sides = self.scratch.array("sides", 4 * len(h.upper) + 4, np.uint32).reshape(2, -1, 2)
         kept = weights.cost, weights.least
         self.slots = _choose_sides(h.first, h.upper, *kept, needs, slot_of, first, sides)
         ups, downs = first[:, self.slots]
@@ -60,12 +83,9 @@ class Sweep:
         """The sum of a value over the arcs that each move stands for."""
         return self.weights.along_sides(by_arc).take(self.sides).astype(np.float32)
 
-    def lanes(self, dtype: DTypeLike) -> np.ndarray:
-        """Zeros for each slot and lane, placed so that no vector straddles two cache lines."""
-        size = self.slots * LANES * np.dtype(dtype).itemsize
-        memory = np.zeros(size + 64, np.uint8)
-        start = -memory.ctypes.data % 64
-        return memory[start : start + size].view(dtype)
+    def lanes(self, name: str, dtype: DTypeLike) -> np.ndarray:
+        """This thread's memory for a number in each slot and lane."""
+        return self.scratch.array(name, self.slots * LANES, dtype)
 
     def run(self, work: Callable[[Iterator[Trees]], Result], trace: bool = True) -> list[Result]:
         """Call `work` once on each thread, with the batches that the thread is to take.
@@ -95,10 +115,11 @@ class Trees:
 
     def __init__(self, sweep: Sweep) -> None:
         self.sweep = sweep
-        self.cost = sweep.lanes(sweep.cost.dtype)
+        self.cost = sweep.lanes("cost", sweep.cost.dtype)
         self._marks = np.empty(sweep.slots, np.uint32)
-        self._tried = np.empty((len(sweep.moves) + 1, 2), np.uint32)
-        self._steps = np.empty((len(sweep.moves) + 1, 4), np.uint32)
+        most = len(sweep.moves) + 1
+        self._tried = sweep.scratch.array("tried", 2 * most, np.uint32).reshape(most, 2)
+        self._steps = sweep.scratch.array("steps", 4 * most, np.uint32).reshape(most, 4)
 
     def search(self, origins: np.ndarray, trace: bool) -> None:
         s = self.sweep

@@ -8,11 +8,18 @@ from collections.abc import Callable, Sequence
 import typer
 
 import evaluator
+from evaluator.cli.assign import assign
+from evaluator.cli.calibrate import calibrate
 from evaluator.cli.region import region
 from evaluator.cli.run import run
 from evaluator.errors import EvaluatorError
 
-COMMANDS: dict[str, Callable[..., None]] = {"run": run, "region": region}
+COMMANDS: dict[str, Callable[..., None]] = {
+    "run": run,
+    "calibrate": calibrate,
+    "assign": assign,
+    "region": region,
+}
 HELP = """Run travel demand models written as CSV and YAML.
 
 `evaluate SPEC` runs a model, and is short for `evaluate run SPEC`. SPEC is a folder with a

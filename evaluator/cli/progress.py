@@ -11,11 +11,13 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 
 
 @contextmanager
-def progress_bars(title: str) -> Iterator[Callable[[str, float, str, float], None]]:
+def progress_bars(
+    title: str, lines: bool = True
+) -> Iterator[Callable[[str, float, str, float], None]]:
     """A callback that takes a stage, its share done, what it is doing, and the whole's share."""
     console = Console(highlight=False, markup=False, soft_wrap=True)
     columns = (
-        TextColumn("{task.description:<28}", markup=False),
+        TextColumn("{task.description:<36}", markup=False),
         BarColumn(),
         TaskProgressColumn(),
         TimeElapsedColumn(),
@@ -34,6 +36,8 @@ def progress_bars(title: str) -> Iterator[Callable[[str, float, str, float], Non
             bars.update(current, description=stage, completed=share, doing=doing)
             bars.update(whole, completed=overall)
             if share >= 1:
-                console.print(f"  {stage:<32}{time.perf_counter() - starts.pop(stage):7.1f} s")
+                seconds = time.perf_counter() - starts.pop(stage)
+                if lines:
+                    console.print(f"  {stage:<40}{seconds:7.1f} s")
 
         yield report

@@ -51,12 +51,12 @@ def run(
             fresh=fresh,
             progress=progress,
         )
-    _summarize(result)
+    summarize(result)
     if strict and not result.passed:
         raise typer.Exit(FAILED_CHECK)
 
 
-def _summarize(result: Result) -> None:
+def summarize(result: Result) -> None:
     from evaluator.report.formatting import number
 
     if result.data.synthetic is not None:

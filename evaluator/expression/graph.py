@@ -35,6 +35,7 @@ class Source:
     kind: Kind
     load: Callable[[], np.ndarray] | None
     single_precision: bool = False
+    fixed: bool = False  # part of the spec, so that reading it at a constant gives a constant
 
     @cached_property
     def values(self) -> np.ndarray:
@@ -121,9 +122,9 @@ class Graph:
             self._sources[key] = make()
         return self._sources[key]
 
-    def array(self, values: np.ndarray, kind: Kind) -> Source:
+    def array(self, values: np.ndarray, kind: Kind, fixed: bool = False) -> Source:
         """A source for an array that is at hand."""
-        return self.source((id(values), kind), lambda: Source(kind, lambda: values))
+        return self.source((id(values), kind), lambda: Source(kind, lambda: values, fixed=fixed))
 
     def codes(self, texts: Iterable[str]) -> np.ndarray:
         """The code of each text."""
@@ -149,7 +150,14 @@ class Graph:
         return self.node(op, kind, args)
 
     def gather(self, source: Source, position: Node) -> Node:
+        if source.fixed and position.is_constant:
+            return self.constant(source.values[position.data].item(), source.kind)
         return self.node("gather", source.kind, (position,), source)
+
+    def search(self, ordered: Source, value: Node) -> Node:
+        if ordered.fixed and value.is_constant:
+            return self.constant(int(np.searchsorted(ordered.values, value.data, "right")))
+        return self.node("search", Kind.INT, (value,), ordered)
 
     def where(self, condition: Node, chosen: Node, other: Node) -> Node:
         if condition.is_constant:

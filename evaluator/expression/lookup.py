@@ -68,9 +68,9 @@ class RangeKey:
         single = operations.is_single_precision(value)
         edges = self.edges.astype(np.float32).astype(np.float64) if single else self.edges
         steps = np.sort(np.concatenate([edges, np.nextafter(edges[edges < np.inf], np.inf)]))
-        source = graph.source((self, single), lambda: Source(Kind.FLOAT, lambda: steps))
+        source = graph.source((self, single), lambda: Source(Kind.FLOAT, lambda: steps, fixed=True))
         missing = graph.apply("ne", Kind.BOOL, node, node)
-        return graph.node("search", Kind.INT, (node,), source), missing
+        return graph.search(source, node), missing
 
 
 @dataclass(frozen=True)
@@ -122,7 +122,7 @@ class Lookup:
             cell = graph.apply("add", Kind.INT, scaled, level)
             misses.append(missing)
         position, missing = find(graph, self._cells, Value(cell), self.name)
-        row = graph.gather(graph.array(self._rows, Kind.INT), position)
+        row = graph.gather(graph.array(self._rows, Kind.INT, fixed=True), position)
         return row, graph.any([*misses, missing])
 
     def _value(self, graph: Graph, row: Node, arguments: Sequence[Value]) -> Node:
@@ -131,12 +131,14 @@ class Lookup:
         )
         if kind is Kind.TEXT:
             codes = graph.codes(self.values)
-            return graph.gather(graph.source(self, lambda: Source(kind, lambda: codes)), row)
-        value = graph.gather(graph.array(self.values, kind), row)
+            return graph.gather(
+                graph.source(self, lambda: Source(kind, lambda: codes, fixed=True)), row
+            )
+        value = graph.gather(graph.array(self.values, kind, fixed=True), row)
         if self.slopes is None:
             return value
-        start = graph.gather(graph.array(self.slopes.start, kind), row)
-        slope = graph.gather(graph.array(self.slopes.slope, kind), row)
+        start = graph.gather(graph.array(self.slopes.start, kind, fixed=True), row)
+        slope = graph.gather(graph.array(self.slopes.slope, kind, fixed=True), row)
         key = operations.as_float(graph, arguments[self.slopes.key])
         rise = graph.apply("mul", kind, slope, graph.apply("sub", kind, key, start))
         flat = graph.apply("eq", Kind.BOOL, slope, graph.constant(0.0))  # even at an infinite key

@@ -56,7 +56,7 @@ def clamp(graph: Graph, node: Node, lowest: int, highest: int) -> Node:
 
 def _source(graph: Graph, keys: Keys, role: str, values: np.ndarray) -> Source:
     kind = Kind.FLOAT if values.dtype.kind == "f" else Kind.INT
-    return graph.source((keys, role), lambda: Source(kind, lambda: values))
+    return graph.source((keys, role), lambda: Source(kind, lambda: values, fixed=True))
 
 
 def _index(graph: Graph, keys: Keys, ids: np.ndarray, node: Node) -> tuple[Node, Node]:
@@ -76,7 +76,7 @@ def _index(graph: Graph, keys: Keys, ids: np.ndarray, node: Node) -> tuple[Node,
 def _bisect(graph: Graph, keys: Keys, ids: np.ndarray, node: Node) -> tuple[Node, Node]:
     order = np.argsort(ids)
     ordered = _source(graph, keys, "ordered", ids[order])
-    count = graph.node("search", Kind.INT, (node,), ordered)
+    count = graph.search(ordered, node)
     rank = clamp(graph, graph.apply("sub", Kind.INT, count, graph.constant(1)), 0, len(ids) - 1)
     missing = graph.apply("ne", Kind.BOOL, graph.gather(ordered, rank), node)
     return graph.gather(_source(graph, keys, "order", order), rank), missing

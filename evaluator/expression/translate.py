@@ -45,6 +45,7 @@ class Scope:
         self.graph = graph
         self.names = dict(names or {})
         self.lookups = lookups or {}
+        self.reads: set[str] = set()  # the lookups called, and whatever a subclass adds
         self.known: dict[Hashable, Value] = {}  # what has been translated, since specs repeat much
 
     def value(self, expression: Expression | str) -> Value:
@@ -194,6 +195,7 @@ class _Translator:
             if lookup is None:
                 fix = suggest(name, [*FUNCTIONS, *self.scope.lookups])
                 raise SpecError(f"unknown function or lookup '{name}'", fix=fix)
+            self.scope.reads.add(lookup)
             return self.scope.lookups[lookup].call(self.graph, [*map(self.visit, tree.args)])
         _count_arguments(name, len(tree.args))
         if name == "has":

@@ -120,11 +120,12 @@ def _find_delimiter(path: Path, text: str) -> tuple[str, str]:
     if text[:4].lower() == "sep=" and text[5:6] == "\n":
         return text[4], text[5:]
 
-    def score(delimiter: str) -> tuple[bool, int]:
+    def score(delimiter: str) -> tuple[bool, int, int]:
         rows = list(islice(_csv_rows(path, text[:100_000], delimiter, False), HEAD_ROWS))
         start = _find_header(rows)
         width = _filled(rows[start][1]) if rows else 0
-        return width > 1, -sum(len(cells) != len(rows[start][1]) for _, cells in rows[start:])
+        ragged = sum(len(cells) != len(rows[start][1]) for _, cells in rows[start:])
+        return width > 1, -ragged, -start
 
     return max(DELIMITERS, key=score), text
 

@@ -62,7 +62,12 @@ class InputTable:
         if not ids.is_unique:
             row = int(ids.duplicated().argmax())
             first = self.layout.locate(int((ids == ids[row]).argmax()))
-            message = f"duplicate id: {column.name} {ids[row]} is also on line {first.line}"
+            other = (
+                f"on line {first.line}"
+                if first.file == self.layout.locate(row).file
+                else f"at {first}"
+            )
+            message = f"duplicate id: {column.name} {ids[row]} is also {other}"
             fix = "Give each row its own id, or remove the repeated row."
             raise InputError(message, self.layout.locate(row, column.name), fix=fix)
         return ids

@@ -47,6 +47,7 @@ def render_report(
 
 def _figures(spec: Spec, state: State) -> dict[str, list[Figure]]:
     groups = {"Constants": list(spec.constants.values())}
+    groups["Adjustments by calibration"] = spec.adjustments.figures()
     groups |= {title: list(figures.values()) for title, figures in state.figures.items()}
     return {title: figures for title, figures in (groups | spec.figures).items() if figures}
 

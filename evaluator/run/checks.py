@@ -1,62 +1,98 @@
-"""The checks that a spec asks for: a CSV of `name,value,target,tolerance`."""
+"""The checks and calibration targets of a spec: CSVs of `name,value,target,tolerance`."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
 
 from evaluator.errors import SpecError
 from evaluator.located import Text
 from evaluator.spec.model import Spec
 from evaluator.spec.rows import Row
-from evaluator.spec.segments import Segment, combine
+from evaluator.spec.segments import Segment, combine, fields_in
 from evaluator.state.domain import Domain
 from evaluator.state.findings import Check
 from evaluator.state.state import State
 
+MOST_ROWS = 10_000  # of a table with a check for each
 
-def check_rows(spec: Spec) -> Iterator[tuple[Row, Segment]]:
-    """Each row of the files of checks, once for each combination of its `segments`."""
-    for file in spec.settings.checks:
+
+@dataclass(frozen=True)
+class Rule:
+    """One row of a file of checks, in one segment. With a `table`, it checks each row of that."""
+
+    spec: Spec
+    row: Row
+    segment: Segment
+
+    def text(self, heading: str) -> Text:
+        return self.segment.fill(self.row[heading])
+
+    def measure(self, state: State) -> list[tuple[Check, Segment]]:
+        """Each check, with the fields that name its row. None while the spec is only checked."""
+        domain = Domain(state, self.spec.scalars | self.segment.scalars, self.spec.lookups)
+        if self.text("when") and not domain.scalar(self.text("when")):
+            state.note("skipped", f"Checks that need `{self.text('when')}` are left out.")
+            return []
+        if self.text("table"):
+            domain = domain.rows(state.table(self.text("table")))
+            if self.text("where"):
+                domain = domain.where(domain.condition(self.text("where")))
+        names = [name for h in ("name", "source", "adjust") for name in fields_in(self.text(h))]
+        keys = domain.columns([domain.value(name) for name in names])
+        numbers = [domain.number(self._formula(h)) for h in ("value", "target", "tolerance")]
+        if state.checking:
+            return []
+        if (domain.length or 0) > MOST_ROWS:
+            fix = "Check a total, or a share of the rows."
+            raise SpecError(
+                f"this makes over {MOST_ROWS:,} checks", self.row["table"].location, fix=fix
+            )
+        values, targets, tolerances = domain.arrays(numbers)
+        tolerances *= np.abs(targets) if self.row.plain("tolerance").endswith("%") else 1
+        checks = []
+        for at, measures in enumerate(
+            zip(values.tolist(), targets.tolist(), tolerances.tolist(), strict=True)
+        ):
+            fields = Segment(
+                {}, {n: Text(str(key.values[at])) for n, key in zip(names, keys, strict=True)}
+            )
+            name, source = (str(fields.fill(self.text(h))) for h in ("name", "source"))
+            checks.append((Check(name, *measures, source), fields))
+        return checks
+
+    def _formula(self, heading: str) -> Text:
+        cell = self.text(heading)
+        number = self.row.table.as_number(cell)
+        return cell if number is None else cell.derive(repr(number))
+
+
+def read_rules(spec: Spec, files: Sequence[Text]) -> Iterator[Rule]:
+    for file in files:
         for row in spec.files.table(file).require("name", "value", "target", "tolerance"):
             names = [row["segments"].derive(name) for name in row.plain("segments").split()]
-            for segment in combine(names, spec.dimensions, spec.files):
-                yield row, segment
+            yield from (
+                Rule(spec, row, each) for each in combine(names, spec.dimensions, spec.files)
+            )
 
 
 def add_checks(spec: Spec, state: State, partial: bool = False) -> None:
     """Measure each check. After a `partial` run, those that read later results are left out."""
-    names: set[str] = set()
-    for row, segment in check_rows(spec):
-        name = segment.fill(row["name"])
-        if name in names:
-            raise SpecError(f"two checks are named '{name}'", name.location, fix="Rename one.")
-        names.add(name)
+    targets = spec.settings.calibration.targets if spec.settings.calibration else []
+    for rule in read_rules(spec, [*targets, *spec.settings.checks]):
         try:
-            if check := measure(spec, state, row, segment):
-                state.add_check(check)
+            measured = rule.measure(state)
         except SpecError:
             if not partial:
                 raise
             state.note("skipped", "Checks that read the results of later steps are left out.")
-
-
-def measure(spec: Spec, state: State, row: Row, segment: Segment) -> Check | None:
-    """One check, or None if its `when` is false or the spec is only being checked."""
-    domain = Domain(state, spec.scalars | segment.scalars, spec.lookups)
-    name = segment.fill(row["name"])
-    if row.plain("when") and not domain.scalar(segment.fill(row["when"])):
-        state.note("skipped", f"Checks that need `{row['when']}` are left out.")
-        return None
-    relative = row.plain("tolerance").endswith("%")
-    values = [domain.number(_formula(row, h, segment)) for h in ("value", "target", "tolerance")]
-    if state.checking:
-        return None
-    value, target, tolerance = (float(each[0]) for each in domain.arrays(values))
-    tolerance *= abs(target) if relative else 1
-    return Check(name, value, target, tolerance, segment.fill(row["source"]))
-
-
-def _formula(row: Row, heading: str, segment: Segment) -> Text:
-    cell = segment.fill(row[heading])
-    number = row.table.as_number(cell)
-    return cell if number is None else cell.derive(repr(number))
+            continue
+        for check, _ in measured:
+            if check.name in state.checks:
+                fix = "Rename one, or put a {column} of its table in the name."
+                raise SpecError(
+                    f"two checks are named '{check.name}'", rule.row["name"].location, fix=fix
+                )
+            state.add_check(check)

@@ -18,6 +18,7 @@ class Usage:
     name: str
     kind: str
     description: str = ""
+    iteration: int | None = None  # of the loop that it is in
     ran: bool = True
     seconds: float = 0.0
     cpu_seconds: float = 0.0

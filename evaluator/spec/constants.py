@@ -13,6 +13,7 @@ from evaluator.expression.syntax import is_name, parse
 from evaluator.expression.translate import Path, Scope
 from evaluator.expression.values import Value
 from evaluator.located import Text
+from evaluator.spec.adjustments import Adjustments
 from evaluator.spec.figures import Figure, Scalar, scalar
 from evaluator.spec.settings import ConstantSettings
 
@@ -25,18 +26,18 @@ class ConstantScope(Scope):
         scalars: Mapping[str, Scalar],
         lookups: Mapping[str, Lookup],
         what: str,
-        used: set[str] | None = None,
+        reads: set[str] | None = None,
     ) -> None:
         super().__init__(Graph(), lookups=lookups)
         self.scalars, self.what = scalars, what
-        self.used = set() if used is None else used
+        self.reads = self.reads if reads is None else reads
 
     def name(self, path: Path) -> Value:
         name = path[0].derive(".".join(path))
         if (found := name.among(self.scalars)) is None:
             fix = suggest(name, self.scalars, f"Define the {self.what}.")
             raise SpecError(f"unknown {self.what} '{name}'", fix=fix)
-        self.used.add(found)
+        self.reads.add(found)
         return Value(self.graph.constant(self.scalars[found]))
 
     def has(self, path: Path) -> bool:
@@ -69,7 +70,9 @@ def require_name(name: Text, what: str) -> None:
 
 
 def resolve_constants(
-    settings: Mapping[Text, ConstantSettings], lookups: Mapping[str, Lookup]
+    settings: Mapping[Text, ConstantSettings],
+    lookups: Mapping[str, Lookup],
+    adjustments: Adjustments,
 ) -> dict[str, Figure]:
     """Each constant's value. One may be an expression of others, in any order."""
     names = {str(name): name for name in settings}
@@ -91,10 +94,12 @@ def resolve_constants(
         else:
             fix = "Give it either a `value` or an `expression`."
             raise SpecError(f"the constant '{name}' needs one value", name.location, fix=fix)
+        values[name] = adjustments.apply(name, values[name])
 
     for name in settings:
         require_name(name, "a constant")
-        resolve(name, ())
+        if name not in values:
+            resolve(name, ())
     return {
         name: Figure(name, values[name], given.status or "", given.source, given.location)
         for name, given in settings.items()

@@ -11,6 +11,7 @@ from evaluator.errors import SpecError, short_path
 from evaluator.expression.lookup import ExactKey, Lookup, Overlap, RangeKey, Slopes
 from evaluator.expression.translate import FUNCTIONS
 from evaluator.located import Text
+from evaluator.spec.adjustments import Adjustments
 from evaluator.spec.constants import require_name
 from evaluator.spec.figures import Figure, scalar
 from evaluator.spec.rows import Row, SpecFiles, SpecTable
@@ -28,7 +29,7 @@ class _Entry:
 
 
 def read_lookup(
-    name: Text, settings: LookupSettings, files: SpecFiles
+    name: Text, settings: LookupSettings, files: SpecFiles, adjustments: Adjustments
 ) -> tuple[Lookup, list[Figure]]:
     """The lookup, and the status and source of each of its values."""
     require_name(name, "a lookup")
@@ -40,6 +41,8 @@ def read_lookup(
     figures = [
         _figure(name, keys, e, v, settings) for e, v in zip(entries, values.tolist(), strict=True)
     ]
+    if any(figure.name in adjustments for figure in figures):
+        values = np.array([adjustments.apply(figure.name, figure.value) for figure in figures])
     default = None if settings.default is None else scalar(settings.default)
     if default is not None and isinstance(default, str) != (values.dtype == object):
         fix = "Give a default of the same type as the values."
@@ -49,7 +52,7 @@ def read_lookup(
     built = [None if key.interpolate else _key(table, key, entries) for key in keys]
     slopes = None
     if None in built:
-        entries, built, values, slopes = _interpolated(table, keys, entries, built)
+        entries, built, values, slopes = _interpolated(table, keys, entries, built, values)
     fix = f"Add a row for it to {short_path(table.layout.path)}, or give the lookup a `default`."
     try:
         return Lookup(name, [key for key in built if key], values, default, slopes, fix), figures
@@ -126,7 +129,11 @@ def _key(table: SpecTable, key: KeySettings, entries: list[_Entry]) -> Key:
 
 
 def _interpolated(
-    table: SpecTable, keys: list[KeySettings], entries: list[_Entry], built: list[Key | None]
+    table: SpecTable,
+    keys: list[KeySettings],
+    entries: list[_Entry],
+    built: list[Key | None],
+    values: np.ndarray,
 ) -> tuple[list[_Entry], list[Key | None], np.ndarray, Slopes]:
     """Turn points into ranges, each from one point to the next that has the same other keys."""
     at = built.index(None)
@@ -134,7 +141,11 @@ def _interpolated(
     if built.count(None) > 1:
         raise SpecError("only one key can interpolate", key.location, fix="Make the others ranges.")
     x = np.array([table.number(entry.row[str(key.interpolate)]) for entry in entries], float)
-    y = np.array([table.number(entry.row[entry.heading]) for entry in entries], float)
+    if values.dtype == object:
+        raise SpecError(
+            "text cannot be interpolated", key.location, fix="Give numbers as the values."
+        )
+    y = values.astype(float)
     points = pd.DataFrame({"x": x, "y": y}).sort_values("x", kind="stable")
     groups = [other.first[points.index] for other in built if other] or [np.zeros(len(x))]
     following = points.groupby(groups).shift(-1).sort_index()

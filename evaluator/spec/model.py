@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -11,12 +12,14 @@ from evaluator.expression.lookup import Lookup
 from evaluator.formats.settings import validate
 from evaluator.formats.yaml_files import Entries
 from evaluator.located import Text
+from evaluator.spec.adjustments import Adjustments, read_adjustments
 from evaluator.spec.constants import require_name, resolve_constants
 from evaluator.spec.document import DocumentReader
 from evaluator.spec.figures import Figure, Scalar, scalar
 from evaluator.spec.lookups import read_lookup
 from evaluator.spec.rows import SpecFiles
 from evaluator.spec.scenario import apply_patch, find_scenario
+from evaluator.spec.sections import all_steps
 from evaluator.spec.segments import Dimension, read_dimension
 from evaluator.spec.settings import ConstantSettings, ModelSettings
 
@@ -31,6 +34,7 @@ class Spec:
         path: Path | str,
         scenarios: Sequence[str] = (),
         constants: Mapping[str, Scalar] | None = None,
+        adjusted: bool = True,
     ) -> None:
         self.file = find_spec(path)
         self.folder = self.file.parent
@@ -43,11 +47,6 @@ class Spec:
         self.settings = validate(ModelSettings, document)
         self.name = self.settings.name or self.folder.name
         self.figures: dict[str, list[Figure]] = {}  # by heading, for the report
-        self.lookups: dict[str, Lookup] = {}
-        for name, given in self.settings.lookups.items():
-            self.lookups[name], self.figures[f"Lookup {name}"] = read_lookup(
-                name, given, self.files
-            )
         self.dimensions: dict[str, Dimension] = {}
         for name, members in self.settings.segments.items():
             require_name(name, "a set of segments")
@@ -55,8 +54,49 @@ class Spec:
                 name, members, self.files
             )
         self.overrides = dict(constants or {})
-        self.constants = resolve_constants(self._constants(), self.lookups)
+        self.lookups: dict[str, Lookup] = {}
+        self.scalars: dict[str, Scalar] = {}
+        self.adjustments = Adjustments()
+        self.adjusted = adjusted
+        self.adjust(read_adjustments(self.files, self.adjustments_file if adjusted else None))
+
+    @property
+    def adjustments_file(self) -> Text | None:
+        """It lies beside the file that names it, or by default beside the targets' setting."""
+        given = self.settings.calibration
+        if given is None or given.adjustments.location:
+            return given.adjustments if given else None
+        return Text(given.adjustments, given.location)
+
+    def adjust(self, adjustments: Adjustments) -> set[str]:
+        """Replace the adjustments, and give the names of what changes."""
+        moved = {name.partition("(")[0] for name in adjustments.differences(self.adjustments)}
+        self.adjustments = adjustments
+        for name, given in self.settings.lookups.items():
+            if name in moved or name not in self.lookups:
+                self.lookups[name], self.figures[f"Lookup {name}"] = read_lookup(
+                    name, given, self.files, adjustments
+                )
+        before, self.constants = (
+            self.scalars,
+            resolve_constants(self._constants(), self.lookups, adjustments),
+        )
         self.scalars = {name: figure.value for name, figure in self.constants.items()}
+        cells = [f.name for name in self.lookups for f in self.figures[f"Lookup {name}"]]
+        steps = [str(step.get("name")) for step in all_steps(self.settings.steps)]
+        adjustments.require_known([*self.scalars, *cells], steps)
+        return moved | {name for name, value in self.scalars.items() if before.get(name) != value}
+
+    def dependents(self, adjusted: str) -> set[str]:
+        """What steps know an adjusted number by: its own name, and the constants made from it."""
+        names = {adjusted.partition("(")[0]}
+        formulas = {n: c.expression for n, c in self.settings.constants.items() if c.expression}
+        while (
+            more := {n for n, text in formulas.items() if names & set(re.findall(r"\w+", text))}
+            - names
+        ):
+            names |= more
+        return names
 
     def _apply_scenario(self, document: Entries, path: Path) -> None:
         patch = self.files.yaml(Text(str(path))) or {}

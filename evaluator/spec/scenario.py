@@ -11,7 +11,7 @@ from evaluator.located import Text
 from evaluator.spec.rows import SpecFiles
 from evaluator.spec.sections import LISTED, NAMED, all_steps, as_entries, as_list, constant_entries
 
-REPLACED = ("name", "data", "seed", "zones")
+REPLACED = ("name", "data", "seed", "zones", "calibration")
 SETTINGS = (*NAMED, *LISTED, *REPLACED, "description", "coefficients", "steps", "outputs", "format")
 
 
@@ -52,7 +52,7 @@ def apply_patch(
         elif key in LISTED:
             document[key] += as_list(value)
         elif key in REPLACED:
-            _change(document, key, value, whole=key != "data")
+            _change(document, key, value, whole=key not in ("data", "calibration"))
         elif key not in SETTINGS:
             raise SpecError(f"unknown setting '{key}'", key.location, fix=suggest(key, SETTINGS))
 

@@ -10,7 +10,7 @@ from evaluator.formats.yaml_files import Entries
 from evaluator.located import Text
 from evaluator.spec.rows import SpecFiles
 
-NAMED = ("constants", "lookups", "segments", "tables", "matrices", "networks")
+NAMED = ("constants", "lookups", "segments", "tables", "matrices", "networks", "transit")
 LISTED = ("edit", "checks", "notes", "report")
 
 

@@ -70,6 +70,11 @@ class Segment:
         return match[0]
 
 
+def fields_in(text: Text) -> list[Text]:
+    """The names in braces."""
+    return [text.derive(name) for name in _FIELD.findall(text)]
+
+
 def require_filled(name: Text) -> Text:
     if match := _FIELD.search(name):
         fix = f"Add {match[1].partition('.')[0]} to the step's `segments`."

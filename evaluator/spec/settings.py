@@ -8,6 +8,7 @@ from pydantic import Field
 
 from evaluator.formats.settings import OneOrMore, Settings
 from evaluator.located import Text
+from evaluator.spec.transit_settings import TransitSettings
 
 FORMAT = 1
 Status = Literal["published", "inferred", "assumed", "calibrated", "estimated"]
@@ -53,8 +54,15 @@ class LinkSettings(Settings):
     children: Text | None = None
 
 
+class AppendSettings(FileSettings):
+    file: Text
+    optional: bool = False
+    flag: Text | None = None  # a column that is true in these rows
+
+
 class TableSettings(FileSettings):
     file: Text
+    append: OneOrMore[AppendSettings] = []
     index: Text | None = None
     optional: bool = False
     columns: dict[Text, ColumnSettings] = {}
@@ -69,12 +77,24 @@ class MatrixSettings(FileSettings):
     description: str = ""
 
 
+class ConnectorSettings(Settings):
+    zones: Text | None = None
+    lon: Text = Text("lon")
+    lat: Text = Text("lat")
+    count: int = Field(default=2, gt=0)
+    avoid: Text = Text("False")
+    most_miles: float = Field(default=10, gt=0)
+    length_per_mile: float = Field(default=1, gt=0)
+    values: dict[Text, Text] = {}
+
+
 class NetworkSettings(Settings):
     nodes: Text
     links: Text
     node_table: Text = Text("nodes")
     link_table: Text = Text("links")
     through_centroids: bool = False
+    connectors: ConnectorSettings | None = None
     columns: dict[Text, ColumnSettings] = {}
     description: str = ""
 
@@ -141,6 +161,11 @@ class ReportTable(Settings):
         return {"table": value}
 
 
+class CalibrationSettings(Settings):
+    targets: OneOrMore[Text]
+    adjustments: Text = Text("adjustments.csv")
+
+
 class ModelSettings(Settings):
     format: int = FORMAT
     name: str = ""
@@ -154,9 +179,11 @@ class ModelSettings(Settings):
     tables: dict[Text, TableSettings] = {}
     matrices: dict[Text, MatrixSettings] = {}
     networks: dict[Text, NetworkSettings] = {}
+    transit: dict[Text, TransitSettings] = {}
     edit: list[dict[Text, dict[Text, Text]]] = []
     steps: list[Any] = []
     checks: list[Text] = []
+    calibration: CalibrationSettings | None = None
     notes: list[str] = []
     report: list[ReportTable] = []
     outputs: OutputSettings = OutputSettings()

@@ -50,6 +50,12 @@ class Domain(DataScope):
         other.scalars, other.known = scalars, {}
         return other
 
+    def with_names(self, names: Mapping[str, Value]) -> Domain:
+        """The same rows, with names that the step itself gives a meaning, such as `volume`."""
+        other = self.with_scalars(self.scalars)
+        other.names = dict(names)
+        return other
+
     def rows(self, table: Table, subset: np.ndarray | None = None) -> Domain:
         """The rows of a table, or some of them."""
         graph = self.graph
@@ -74,11 +80,10 @@ class Domain(DataScope):
 
     def where(self, condition: Value) -> Domain:
         """Those of a table's rows in which the condition holds."""
-        holds = Value(operations.truth(self.graph, condition), condition.faults)
-        (column,) = self.columns([holds])
+        (column,) = self.columns([condition])
         if column.values is None:
             narrowed = copy(self)
-            narrowed.guard = self.graph.all([self.guard, holds.node])
+            narrowed.guard = self.graph.all([self.guard, condition.node])
             return narrowed
         chosen = np.flatnonzero(column.values)
         return self.rows(self.table, chosen if self.subset is None else self.subset[chosen])
@@ -106,6 +111,11 @@ class Domain(DataScope):
             return Value(operations.as_float(self.graph, value), value.faults, value.cell)
         except EvaluatorError as error:
             raise expression.error(error.message, error.fix) from None
+
+    def condition(self, text: Text) -> Value:
+        """An expression as true or false."""
+        value = self.number(text)
+        return Value(operations.truth(self.graph, value), value.faults)
 
     def amount(self, text: Text, what: str) -> Value:
         """An expression that must give a finite number of zero or more, such as trips."""

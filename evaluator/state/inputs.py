@@ -13,10 +13,10 @@ from evaluator.expression.diagnosis import show
 from evaluator.expression.positions import Keys
 from evaluator.formats.gmns import check_gmns
 from evaluator.formats.omx import OmxFile
+from evaluator.formats.stacking import stack_tables
 from evaluator.formats.tables import InputTable, read_table
 from evaluator.formats.text import require_file
 from evaluator.located import Text
-from evaluator.network.graph import RoadGraph
 from evaluator.spec.constants import require_name
 from evaluator.spec.settings import (
     ColumnSettings,
@@ -26,10 +26,12 @@ from evaluator.spec.settings import (
     NetworkSettings,
     TableSettings,
 )
+from evaluator.spec.transit_settings import TransitSettings
 from evaluator.state.matrices import Matrix, MatrixSet
-from evaluator.state.networks import Network
+from evaluator.state.networks import add_network
 from evaluator.state.state import State
 from evaluator.state.tables import Link, Table
+from evaluator.state.transit import add_transit
 
 
 class InputReader:
@@ -44,6 +46,8 @@ class InputReader:
             self._table(name, table)
         for name, network in settings.networks.items():
             self._network(name, network)
+        for name, transit in settings.transit.items():
+            self._transit(name, transit)
         for name, matrices in settings.matrices.items():
             self._matrices(name, matrices)
         for name, table in settings.tables.items():
@@ -56,18 +60,20 @@ class InputReader:
         require_name(name, "an input")
         if name in self.state.tables or name in self.state.matrices:
             raise SpecError(f"'{name}' names two inputs", name.location, fix="Rename one.")
+        if (path := self._path(file, optional)) is None:
+            self.state.absent[name] = file
+        return path
+
+    def _path(self, file: Text, optional: bool) -> Path | None:
         path = self.folder / file.replace("\\", "/")
         if optional and not path.exists():
-            self.state.absent[name] = file
-            self.state.note("skipped", f"The data has no {file}, so '{name}' is left out.")
+            self.state.note("skipped", f"The data has no {file}, and what needs it is left out.")
             return None
         self.paths.append(require_file(path, file.location))
         return path
 
     def _read(self, path: Path, columns: dict[Text, ColumnSettings]) -> InputTable:
-        table = read_table(
-            path, text=[name for name, each in columns.items() if each.type == "text"]
-        )
+        table = read_table(path, _text_columns(columns))
         for name, given in columns.items():
             if table.layout.find(name) and given.type == "number":
                 table.numbers(name, blank=np.nan)
@@ -75,40 +81,68 @@ class InputReader:
                 table.layout.require(name)
         return table
 
-    def _add_table(self, name: str, read: InputTable, index: str | None) -> Table:
-        if index:
-            ids = read.ids(index)
-            index = str(ids.name)
-            read.frame[index] = pd.Categorical(ids) if ids.dtype.kind == "O" else ids
-        table = self.state.tables[str(name)] = Table.of(str(name), read.frame, index, read.layout)
-        return table
-
     def _table(self, name: Text, settings: TableSettings) -> None:
-        if path := self.find(name, settings.file, settings.optional):
-            self._add_table(name, self._read(path, settings.columns), settings.index)
+        if not (path := self.find(name, settings.file, settings.optional)):
+            return
+        read = self._read(path, settings.columns)
+        if settings.append:
+            read = self._appended(read, settings)
+        self.state.tables[str(name)] = Table.read(str(name), read, settings.index)
+
+    def _appended(self, first: InputTable, settings: TableSettings) -> InputTable:
+        """The table with other files' rows after its own. A number that a file lacks is 0."""
+        parts = [first]
+        for more in settings.append:
+            if more.flag:
+                first.frame[str(more.flag)] = False
+            if path := self._path(more.file, more.optional):
+                parts.append(read_table(path, _text_columns(settings.columns)))
+                if settings.index:
+                    parts[-1].ids(settings.index)
+                if more.flag:
+                    parts[-1].frame[str(more.flag)] = True
+        return stack_tables(parts, fill=0)
 
     def _network(self, name: Text, settings: NetworkSettings) -> None:
-        names = [name.derive(settings.node_table), name.derive(settings.link_table)]
-        paths = [
-            self.find(*each) for each in zip(names, (settings.nodes, settings.links), strict=True)
+        names = [str(each) for each in (settings.node_table, settings.link_table)]
+        nodes, links = (
+            self.find(settings.node_table, settings.nodes),
+            self.find(settings.link_table, settings.links),
+        )
+        assert nodes and links
+        gmns = check_gmns(self._read(nodes, {}), self._read(links, settings.columns))
+        add_network(self.state, str(name), names[0], names[1], gmns, settings.through_centroids)
+
+    def _transit(self, name: Text, settings: TransitSettings) -> None:
+        feeds = [
+            (path, feed.date)
+            for feed in settings.feeds
+            for path in self._feeds(feed.file, settings.optional)
         ]
-        assert paths[0] and paths[1]
-        gmns = check_gmns(self._read(paths[0], {}), self._read(paths[1], settings.columns))
-        nodes = self._add_table(names[0], gmns.nodes, "node_id")
-        links = self._add_table(names[1], gmns.links, gmns.links.layout.find("link_id"))
-        for end in "from_node", "to_node":
-            column = gmns.links.layout.require(f"{end}_id")
-            links.links[end] = Link(
-                nodes.name, column, "links_out" if end == "from_node" else "links_in"
-            )
-        graph = RoadGraph.from_gmns(gmns, settings.through_centroids)
-        self.state.networks[str(name)] = Network(name, graph, nodes.name, links.name)
+        if feeds:
+            add_transit(self.state, name, settings, feeds)
+        else:
+            self.state.absent[name] = settings.feeds[0].file
+
+    def _feeds(self, file: Text, optional: bool) -> list[Path]:
+        """A feed's zip or folder, or all that match a name with `*`."""
+        pattern = file.replace("\\", "/")
+        found = sorted(self.folder.glob(pattern)) if "*" in file else [self.folder / pattern]
+        if found and found[0].exists():
+            self.paths += found
+            return found
+        self._path(file, optional)
+        return []
 
     def _matrices(self, name: Text, settings: MatrixSettings) -> None:
         if path := self.find(name, settings.file, settings.optional):
             file = OmxFile(path, settings.lookup)
             matrices = {each: Matrix(read=partial(file.read, each)) for each in file.names}
             self.state.matrices[str(name)] = MatrixSet(str(name), Keys(file.zones), matrices, path)
+
+
+def _text_columns(columns: dict[Text, ColumnSettings]) -> list[Text]:
+    return [name for name, each in columns.items() if each.type == "text"]
 
 
 def add_link(state: State, table: Table, name: Text, settings: LinkSettings) -> None:

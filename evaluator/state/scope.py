@@ -31,9 +31,12 @@ class DataScope(Scope):
     ) -> None:
         super().__init__(graph, lookups=lookups)
         self.state, self.scalars, self.anchors = state, scalars, anchors
+        self.reads = state.access.reads
 
     def name(self, path: Path) -> Value:
         whole = path[0].derive(".".join(path))
+        if whole in self.names:
+            return self.names[whole]
         column = self._column(path, loosely=False)
         if constant := whole.among(self.scalars):
             if column:
@@ -49,7 +52,9 @@ class DataScope(Scope):
 
     def has(self, path: Path) -> bool:
         state, whole = self.state, path[0].derive(".".join(path))
-        if whole.among({*self.scalars, *state.tables, *state.matrices, *state.networks}):
+        if whole.among(
+            {*self.scalars, *state.tables, *state.matrices, *state.networks, *state.transit}
+        ):
             return True
         if len(path) == 2 and (name := path[0].among(state.matrices)):
             return path[1] in state.matrices[name] or bool(state.matrices[name].periods(path[1]))
@@ -126,10 +131,13 @@ class DataScope(Scope):
         elif not taken and self.is_over_pairs and self.anchors[ORIGIN].table.find(name):
             fix = f"Write orig.{name} or dest.{name}."
         elif not taken:
-            known += [*self.scalars, *self.state.matrices, *(key[0] for key in self.anchors if key)]
+            known += [
+                *self.names,
+                *self.scalars,
+                *self.state.matrices,
+                *(key[0] for key in self.anchors if key),
+            ]
             whole = ".".join(path)
-            name = (
-                name.derive(whole) if any(n.startswith(f"{name}.") for n in self.scalars) else name
-            )
+            name = name.derive(whole) if any(n.startswith(f"{name}.") for n in known) else name
         place = f" in {anchor.table.name}" if anchor else ""
         raise SpecError(f"unknown name '{name}'{place}", fix=fix or suggest(name, known))

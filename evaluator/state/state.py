@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -13,10 +14,13 @@ from evaluator.expression.graph import Kind
 from evaluator.expression.positions import Keys
 from evaluator.located import Text
 from evaluator.spec.figures import Figure
+from evaluator.spec.model import Spec
 from evaluator.state.columns import Column
 from evaluator.state.findings import Check, Note
 from evaluator.state.matrices import Matrix, MatrixSet
 from evaluator.state.tables import Table
+
+_COPIED = ("networks", "variables", "memory", "checks", "notes", "figures", "absent")
 
 
 @dataclass
@@ -38,17 +42,22 @@ class State:
     tables: dict[str, Table] = field(default_factory=dict)
     matrices: dict[str, MatrixSet] = field(default_factory=dict)
     networks: dict[str, Any] = field(default_factory=dict)
+    transit: dict[str, Any] = field(default_factory=dict)
+    variables: dict[str, int] = field(default_factory=dict)  # each open loop's iteration
+    memory: dict[Hashable, Any] = field(default_factory=dict)  # what a step keeps for its next pass
     checks: dict[str, Check] = field(default_factory=dict)
     notes: dict[Note, None] = field(default_factory=dict)
     figures: dict[str, dict[str, Figure]] = field(default_factory=dict)
     absent: dict[str, str] = field(default_factory=dict)  # an optional input -> its file
     access: Access = field(default_factory=Access)
 
+    @classmethod
+    def of(cls, spec: Spec, backend: Backend = "numba", seed: int | None = None) -> State:
+        return cls(backend, spec.settings.seed if seed is None else seed, zones=spec.settings.zones)
+
     def copy(self, **changes: Any) -> State:
         """A state that shares all arrays with this one, and that steps can change separately."""
-        own = {
-            name: dict(getattr(self, name)) for name in ("networks", "checks", "notes", "figures")
-        }
+        own = {name: dict(getattr(self, name)) for name in _COPIED}
         own["tables"] = {name: table.copy() for name, table in self.tables.items()}
         own["matrices"] = {name: each.copy() for name, each in self.matrices.items()}
         return replace(self, **{**own, "access": Access(), **changes})

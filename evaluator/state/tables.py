@@ -10,6 +10,7 @@ import pandas as pd
 from evaluator.errors import Location, SpecError, suggest
 from evaluator.expression.positions import Keys
 from evaluator.formats.sheets import Layout, fold
+from evaluator.formats.tables import InputTable
 from evaluator.located import Text
 from evaluator.state.columns import Column
 
@@ -42,8 +43,27 @@ class Table:
         keys = Keys(np.asarray(frame[index])) if index else None
         return cls(name, len(frame), columns, index, keys, layout=layout)
 
+    @classmethod
+    def read(cls, name: str, given: InputTable, index: str | None) -> Table:
+        """A table from a file. Its ids must all be there, and differ."""
+        if index is None:
+            return cls.of(name, given.frame, None, given.layout)
+        ids = given.ids(index)
+        values = pd.Categorical(ids) if ids.dtype.kind == "O" else ids
+        return cls.of(name, given.frame.assign(**{ids.name: values}), ids.name, given.layout)
+
+    def require(self, name: Text) -> str:
+        """The column that a setting names."""
+        (found,) = self.matching([name])
+        return found
+
     def copy(self) -> Table:
         return replace(self, columns=dict(self.columns), links=dict(self.links))
+
+    def declared(self) -> Table:
+        """The table as it is known before its step has run."""
+        columns = {name: Column(column.kind) for name, column in self.columns.items()}
+        return Table(self.name, None, columns, self.index, links=dict(self.links))
 
     @property
     def ids(self) -> np.ndarray:

@@ -104,8 +104,7 @@ def _part(case: Case[AggregateSettings], target: Table | None) -> Part:
         if over_pairs
         else domain.rows(state.table(settings.source))
     )
-    graph, condition = rows.graph, rows.number(settings.where)
-    counted = Value(operations.truth(graph, condition), condition.faults)
+    graph, counted = rows.graph, rows.condition(settings.where)
     if target is None:
         keys = {str(name): rows.value(text) for name, text in settings.by.items()}
     elif settings.origin and settings.destination:

@@ -5,13 +5,14 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from pydantic import Field
 
 from evaluator.demand.fitting import Unreachable, fit_matrix, fit_weights
 from evaluator.errors import InputError, SpecError
 from evaluator.expression import operations
-from evaluator.expression.values import Value
-from evaluator.formats.settings import Settings
+from evaluator.expression.values import Value, guarded
+from evaluator.formats.settings import OneOrMore, Settings
 from evaluator.located import Text
 from evaluator.spec.constants import require_name
 from evaluator.spec.segments import require_filled
@@ -23,11 +24,16 @@ from evaluator.steps.margins import naming_zones, note_scaling
 
 
 class Control(Settings):
-    """Rows `where` it holds must sum to `total`: for each row of `table`, which `by` names."""
+    """What the weights of the rows `where` it holds must sum to, in each group of `by`.
 
-    total: Text
+    That is the `total` of the row of `table` whose id `by` gives, or else the group's own sum of
+    the expression `match`.
+    """
+
+    total: Text | None = None
     table: Text | None = None
-    by: Text | None = None
+    match: Text | None = None
+    by: OneOrMore[Text] = []
     where: Text = Text("True")
 
 
@@ -114,18 +120,33 @@ def _balance_table(case: Case[BalanceSettings], name: Text) -> None:
 
 def _margin(case: Case[BalanceSettings], rows: Domain, control: Control) -> tuple[Any, Any]:
     """Each row's group, or -1 if the control does not count it, and each group's total."""
-    graph, groups = rows.graph, case.domain()
-    if (control.table is None) != (control.by is None):
-        raise SpecError(
-            "a control needs both `table` and `by`", control.location, fix="Give both, or neither."
+    graph, groups, counted = rows.graph, case.domain(), rows.condition(control.where)
+    if control.match and not control.total and not control.table:
+        amount = guarded(graph, rows.amount(control.match, "the total"), counted.node)
+        return _own_totals(rows.columns([counted, amount, *map(rows.value, control.by)]))
+    if not control.total or control.match or len(control.by) != bool(control.table):
+        fix = (
+            "Give a `total`, with a `table` and one `by` or with neither; or give `match` and `by`."
         )
+        raise SpecError("the control is not clear", control.location, fix=fix)
     group = Value(graph.constant(0))
-    if control.table and control.by:
+    if control.table:
         groups = groups.rows(case.state.zone_table(control.table))
-        group = rows.position_in(groups.table, control.by)
-    counted = operations.conditional(
-        graph, rows.value(control.where), group, Value(graph.constant(-1))
+        group = rows.position_in(groups.table, control.by[0])
+    (members,) = rows.columns(
+        [operations.conditional(graph, counted, group, Value(graph.constant(-1)))]
     )
-    return rows.columns([counted])[0].values, groups.columns(
-        [groups.amount(control.total, "the total")]
-    )[0].values
+    return members.values, groups.columns([groups.amount(control.total, "the total")])[0].values
+
+
+def _own_totals(columns: list[Column]) -> tuple[Any, Any]:
+    counted, amounts, *keys = (column.values for column in columns)
+    if counted is None:
+        return None, None
+    groups = (
+        pd.DataFrame(dict(enumerate([counted, *keys])))
+        .groupby([*range(len(keys) + 1)], dropna=False, observed=True)
+        .ngroup()
+        .to_numpy()
+    )
+    return np.where(counted, groups, -1), np.bincount(groups, np.where(counted, amounts, 0))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Generic, TypeVar
 
 from evaluator.errors import SpecError, short_path, suggest
@@ -19,6 +19,17 @@ from evaluator.state.domain import Domain
 from evaluator.state.state import State
 
 Progress = Callable[[float, str], None]  # the share of a step that is done, and what it is doing
+
+
+class Runner:
+    """Runs steps in order. A subclass may also time them, or stop early."""
+
+    def run(self, step: Step, state: State, then: Callable[[], None] | None = None) -> None:
+        """Run a step if its condition holds, and `then` whatever belongs to its results."""
+        if step.is_wanted(state):
+            step.run(state, self)
+            if then:
+                then()
 
 
 class StepSettings(Settings):
@@ -50,7 +61,7 @@ class Case(Generic[Own]):
 
     def scalars(self, coefficients: bool = True) -> dict[str, Scalar]:
         own = {name: figure.value for name, figure in self.coefficients.items() if coefficients}
-        return self.spec.scalars | own | self.segment.scalars
+        return self.spec.scalars | self.state.variables | own | self.segment.scalars
 
     def domain(self, coefficients: bool = True) -> Domain:
         return Domain(self.state, self.scalars(coefficients), self.spec.lookups)
@@ -76,11 +87,12 @@ class Step(ABC, Generic[Own]):
     """
 
     settings_type: ClassVar[type[Any]]
+    progress: Progress = staticmethod(lambda share, doing: None)
 
     def __init__(self, spec: Spec, settings: Own) -> None:
         require_name(settings.name, "a step")
         self.spec, self.settings, self.name = spec, settings, str(settings.name)
-        self.progress: Progress = lambda share, doing: None
+        self.inner: list[Step] = []  # the steps of a loop
 
     def segments(self) -> list[Segment]:
         return combine(self.settings.segments, self.spec.dimensions, self.spec.files)
@@ -88,18 +100,24 @@ class Step(ABC, Generic[Own]):
     def is_wanted(self, state: State) -> bool:
         if self.settings.when is None:
             return True
-        if Domain(state, self.spec.scalars, self.spec.lookups).scalar(self.settings.when):
+        if Domain(state, self.spec.scalars | state.variables, self.spec.lookups).scalar(
+            self.settings.when
+        ):
             return True
+        if any(name in self.settings.when for name in state.variables):
+            return False  # it may well run in another pass of its loop
         if into := getattr(self.settings, "into", None):
-            state.absent[into.defined.partition(".")[0]] = f"inputs for the step {self.name}"
+            for name in (segment.fill(into).defined for segment in self.segments()):
+                state.absent[name.partition(".")[0]] = f"inputs for the step {self.name}"
         state.note(
             "skipped", f"The step {self.name} did not run, since `{self.settings.when}` is false."
         )
         return False
 
-    def run(self, state: State) -> None:
+    def run(self, state: State, runner: Runner | None = None) -> None:
+        """Apply the step. A step with inner steps has the `runner` run them."""
         cases = [self._case(state, segment) for segment in self.segments()]
-        self._require_overridden(cases)
+        self._require_changed(cases)
         self.apply_all(cases)
 
     def apply_all(self, cases: Sequence[Case[Own]]) -> None:
@@ -119,7 +137,17 @@ class Step(ABC, Generic[Own]):
             coefficients |= {name: each for name, each in changed.items() if name in coefficients}
         for figure in coefficients.values():
             self.record(state, figure)
+        for name, figure in coefficients.items():
+            value = figure.value
+            for key in self._adjustment_names(segment, name):
+                value = self.spec.adjustments.apply(key, value)
+            coefficients[name] = figure if value is figure.value else replace(figure, value=value)
         return Case(self.spec, state, settings, segment, coefficients)
+
+    def _adjustment_names(self, segment: Segment, coefficient: str) -> list[str]:
+        """A coefficient is adjusted for all segments, or for those with one member."""
+        owners = [self.name, *(f"{self.name}.{member}" for member in segment.members.values())]
+        return [f"{owner}.{coefficient}" for owner in owners]
 
     def record(self, state: State, figure: Figure) -> None:
         """Keep a number for the report, under its file."""
@@ -128,8 +156,16 @@ class Step(ABC, Generic[Own]):
         title = file.relative_to(self.spec.folder).as_posix() if inside else short_path(file)
         state.figures.setdefault(title, {})[figure.name] = figure
 
-    def _require_overridden(self, cases: Sequence[Case[Own]]) -> None:
+    def _require_changed(self, cases: Sequence[Case[Own]]) -> None:
         known = {name for case in cases for name in case.coefficients}
+        if adjusted := self.spec.adjustments.of_step(self.name):
+            names = {
+                key
+                for c in cases
+                for n in c.coefficients
+                for key in self._adjustment_names(c.segment, n)
+            }
+            adjusted.require_known(names, ())
         for given in as_list(cases[0].settings.overrides):
             for name, figure in read_overrides(self.spec.files, given).items():
                 if name not in known:

@@ -74,7 +74,7 @@ class Choice(WholeStep[ChoiceSettings]):
 
         rows = rows.with_scalars(scalars(cases[0]))
         if settings.where:
-            rows = rows.where(rows.value(settings.where))
+            rows = rows.where(rows.condition(settings.where))
         if settings.segment_by is None:
             return [rows]
         members = _memberships(rows, settings.segment_by, cases)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from evaluator.errors import SpecError
 from evaluator.expression.graph import Kind
+from evaluator.expression.linear import weighted_sum
+from evaluator.expression.values import Value, derived
 from evaluator.formats.settings import OneOrMore
 from evaluator.located import Text
 from evaluator.spec.constants import require_name
@@ -15,7 +17,7 @@ from evaluator.spec.figures import Figure
 from evaluator.spec.segments import require_filled
 from evaluator.state.domain import Domain
 from evaluator.state.tables import Table
-from evaluator.steps.base import Case, Step, StepSettings
+from evaluator.steps.base import Case, StepSettings, WholeStep
 
 
 class ComputeSettings(StepSettings):
@@ -24,13 +26,19 @@ class ComputeSettings(StepSettings):
     zones: Text | None = None
     expressions: OneOrMore[Text] = []
     values: dict[Text, Text] = {}
+    add_segments: bool = False
 
 
-class Compute(Step[ComputeSettings]):
+Formula = tuple[Case[ComputeSettings], Text, Text]  # a target and its expression, in one segment
+
+
+class Compute(WholeStep[ComputeSettings]):
+    """Each result is stored before the next is read, so any row can use any earlier one."""
+
     settings_type = ComputeSettings
 
-    def apply(self, case: Case[ComputeSettings]) -> None:
-        settings, state = case.settings, case.state
+    def apply_all(self, cases: Sequence[Case[ComputeSettings]]) -> None:
+        settings = self.settings
         if (settings.table is None) == (settings.matrices is None):
             fix = "Give it either a `table` to add columns to, or `matrices` to add matrices to."
             raise SpecError(
@@ -39,17 +47,19 @@ class Compute(Step[ComputeSettings]):
         if not settings.expressions and not settings.values:
             fix = "Give it a file of `expressions`, or `values` as `target: expression` entries."
             raise SpecError(f"the step {self.name} computes nothing", settings.location, fix=fix)
-        # Each row is computed before the next is read, so that any row can use any earlier one.
-        for target, expression in self._formulas(case):
+        formulas = [(case, *formula) for case in cases for formula in self._formulas(case)]
+        results: dict[object, list[Formula]] = {}
+        for number, (case, target, expression) in enumerate(formulas):
             require_name(require_filled(target), "a result")
-            if settings.matrices:
-                pairs = case.domain().pairs(state.zone_table(settings.zones))
-                cells = pairs.matrix(pairs.number(expression))
-                state.put_matrix(settings.matrices, target, pairs.table.keys, cells)
-            elif settings.table:
-                compute_column(
-                    case.domain(), state.table(settings.table), target.defined, expression
-                )
+            key = (
+                (case.settings.table, case.settings.matrices, target)
+                if settings.add_segments
+                else number
+            )
+            results.setdefault(key, []).append((case, target, expression))
+        for number, parts in enumerate(results.values()):
+            self.progress(number / len(results), parts[0][1])
+            _compute(parts)
 
     def _formulas(self, case: Case[ComputeSettings]) -> Iterator[tuple[Text, Text]]:
         for file in case.settings.expressions:
@@ -64,15 +74,40 @@ class Compute(Step[ComputeSettings]):
         yield from case.settings.values.items()
 
 
+def _compute(parts: Sequence[Formula]) -> None:
+    """One result: a formula's value, or the sum of several segments' formulas."""
+    case, target, expression = parts[0]
+    settings, state = case.settings, case.state
+    if settings.table:
+        domain = case.domain().rows(state.table(require_filled(settings.table)))
+    else:
+        domain = case.domain().pairs(state.zone_table(settings.zones))
+    if len(parts) > 1:
+        values = [domain.with_scalars(each.scalars()).number(text) for each, _, text in parts]
+        value = derived(weighted_sum(domain.graph, [(1.0, each.node) for each in values]), *values)
+    else:
+        value = domain.value(expression) if settings.table else domain.number(expression)
+    if settings.matrices:
+        state.put_matrix(
+            require_filled(settings.matrices), target, domain.table.keys, domain.matrix(value)
+        )
+    else:
+        store_column(domain, target.defined, value)
+
+
 def compute_column(domain: Domain, table: Table, target: Text, expression: Text) -> None:
-    """Add or replace one column."""
+    rows = domain.rows(table)
+    store_column(rows, target, rows.value(expression))
+
+
+def store_column(domain: Domain, target: Text, value: Value) -> None:
+    """Add or replace one column of the domain's table."""
     if target in domain.scalars:
         fix = "Give the result another name."
         raise SpecError(
             f"'{target}' is a constant, and cannot be a column too", target.location, fix=fix
         )
-    rows = domain.rows(table)
-    (column,) = rows.columns([rows.value(expression)])
+    table, (column,) = domain.table, domain.columns([value])
     domain.state.put_column(table, target, column)
     if column.values is None or column.kind is not Kind.FLOAT:
         return

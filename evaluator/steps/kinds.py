@@ -11,22 +11,28 @@ from evaluator.spec.document import defined_twice
 from evaluator.spec.model import Spec
 from evaluator.spec.sections import all_steps
 from evaluator.steps.aggregate import Aggregate
+from evaluator.steps.assign import Assign
 from evaluator.steps.balance import Balance
 from evaluator.steps.base import Step
 from evaluator.steps.choice import Choice
 from evaluator.steps.compute import Compute
 from evaluator.steps.gravity import Gravity
+from evaluator.steps.loop import Loop
 from evaluator.steps.skim import Skim
 from evaluator.steps.split import Split
+from evaluator.steps.transit import Transit
 
 KINDS: dict[str, type[Step]] = {
     "aggregate": Aggregate,
+    "assign": Assign,
     "balance": Balance,
     "choice": Choice,
     "compute": Compute,
     "gravity": Gravity,
+    "loop": Loop,
     "skim": Skim,
     "split": Split,
+    "transit": Transit,
 }
 
 
@@ -47,4 +53,6 @@ def build_step(spec: Spec, entry: Any) -> Step:
         message = f"unknown kind of step '{kind}'" if kind else "the step has no `kind`"
         place = getattr(kind, "location", entry.location)
         raise SpecError(message, place, fix=suggest(str(kind or ""), KINDS))
-    return KINDS[kind](spec, validate(KINDS[kind].settings_type, entry))
+    step = KINDS[kind](spec, validate(KINDS[kind].settings_type, entry))
+    step.inner = [build_step(spec, inner) for inner in entry.get("steps") or ()]
+    return step

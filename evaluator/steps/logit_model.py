@@ -99,17 +99,21 @@ class LogitModel:
         graph = self.graph
         return [f.only_if(graph, graph.negate(shut)) for shut, faults in closed for f in faults]
 
-    def utilities(self, others: Sequence[LogitModel] = ()) -> list[Node]:
-        """A node for each alternative. Terms that all `others` have too are summed once for all."""
+    def utilities(self, segments: Sequence[LogitModel] = ()) -> list[Node]:
+        """A node for each alternative. Terms that several `segments` share are summed once."""
         graph, nodes = self.graph, []
         for name, part in self._parts.items():
-            terms = part.weighted
-            if len(others) > 1:
-                common = set(terms).intersection(
-                    *(o._parts.get(name, _Alternative()).weighted for o in others)
-                )
-                shared = weighted_sum(graph, [term for term in terms if term in common])
-                terms = [(1.0, shared), *(term for term in terms if term not in common)]
+            others = [set(each._parts[name].weighted) for each in segments if name in each._parts]
+            groups: dict[tuple[bool, ...], list[tuple[float, Node]]] = {}
+            for term in part.weighted:
+                sharing = () if term[1].is_constant else tuple(term in each for each in others)
+                groups.setdefault(sharing if sum(sharing) > 1 else (), []).append(term)
+            terms = groups.pop((), [])
+            terms += [
+                t
+                for g in groups.values()
+                for t in (g if len(g) == 1 else [(1.0, weighted_sum(graph, g))])
+            ]
             closed, faults = self._closed(part)
             spoilt = graph.any(fault.condition for fault in faults)
             utility = graph.where(spoilt, graph.constant(np.nan), weighted_sum(graph, terms))

@@ -1,4 +1,4 @@
-"""Before the first step: defaults for input columns, and a scenario's edits."""
+"""Before the first step: connectors, defaults for input columns, and a scenario's edits."""
 
 from __future__ import annotations
 
@@ -11,10 +11,14 @@ from evaluator.state.domain import Domain
 from evaluator.state.state import State
 from evaluator.state.tables import Table
 from evaluator.steps.compute import compute_column
+from evaluator.steps.connectors import add_connectors
 
 
 def prepare_inputs(spec: Spec, state: State) -> None:
     settings, scalars = spec.settings, spec.scalars
+    for name, network in settings.networks.items():
+        if network.connectors:
+            add_connectors(Domain(state, scalars, spec.lookups), state.networks[name], network)
     declared = {name: table.columns for name, table in settings.tables.items()}
     declared |= {network.link_table: network.columns for network in settings.networks.values()}
     for name, columns in declared.items():

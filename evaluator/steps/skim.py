@@ -5,18 +5,19 @@ from __future__ import annotations
 from typing import Any, Literal
 
 import numpy as np
+import pandas as pd
 from pydantic import Field
 
 from evaluator.errors import InputError, SpecError, listing, suggest
-from evaluator.expression import operations
-from evaluator.expression.positions import Keys
-from evaluator.expression.values import Value, guarded
+from evaluator.expression.values import guarded
 from evaluator.formats.settings import OneOrMore, Settings
 from evaluator.located import Text
 from evaluator.network.skims import Skims, fill_intrazonal, skim
 from evaluator.spec.segments import require_filled
 from evaluator.state.domain import Domain
-from evaluator.state.networks import Network, naming_links
+from evaluator.state.networks import Network, find_network, naming_links
+from evaluator.state.state import State
+from evaluator.state.tables import Table
 from evaluator.steps.base import Case, Step, StepSettings
 
 
@@ -36,6 +37,7 @@ class SkimSettings(StepSettings):
     network: Text
     cost: Text
     allowed: Text = Text("True")
+    both_ways: bool = False
     skims: dict[Text, Text]
     into: Text
     zones: Text | None = None
@@ -48,10 +50,8 @@ class Skim(Step[SkimSettings]):
 
     def apply(self, case: Case[SkimSettings]) -> None:
         settings, state = case.settings, case.state
-        network: Network = state.networks[
-            state.resolve(settings.network, state.networks, "network")
-        ]
-        zones = _zones(case, network)
+        network = find_network(state, settings.network)
+        zones = network_zones(state, network, settings.zones)
         links = case.domain().rows(state.tables[network.link_table])
         allowed, cost, *values = link_values(
             links, settings.allowed, [settings.cost, *settings.skims.values()]
@@ -68,8 +68,9 @@ class Skim(Step[SkimSettings]):
             summed = {
                 n: v for n, v in zip(results, values, strict=True) if not np.array_equal(v, cost)
             }
-            with naming_links(links.table, settings.cost):
-                found = skim(network.graph, cost, summed, allowed, zones.ids if zones else None)
+            with naming_links(links.table, settings.cost.location):
+                graph = network.both_ways if settings.both_ways else network.graph
+                found = skim(graph, cost, summed, allowed, zones.ids)
             if settings.unreachable == "error":
                 _require_paths(found, settings)
             found.values |= {name: found.cost.copy() for name in results if name not in summed}
@@ -78,30 +79,32 @@ class Skim(Step[SkimSettings]):
             )
             results = {name: found.values[name] for name in results}
         for matrix, cells in results.items():
-            state.put_matrix(require_filled(settings.into), matrix, zones, cells)
+            state.put_matrix(require_filled(settings.into), matrix, zones.keys, cells)
 
 
 def link_values(links: Domain, allowed: Text, expressions: list[Text]) -> list[Any]:
     """Whether each link is allowed, and then each expression, which need be right only there."""
-    condition = links.number(allowed)
-    usable = Value(operations.truth(links.graph, condition), condition.faults)
+    usable = links.condition(allowed)
     values = [guarded(links.graph, links.number(text), usable.node) for text in expressions]
     return [column.values for column in links.columns([usable, *values])]
 
 
-def _zones(case: Case[SkimSettings], network: Network) -> Keys | None:
-    """The step's zones: a table's, or without one all the network's centroids."""
-    state = case.state
-    if case.settings.zones or state.zones.among(state.tables):
-        table = state.zone_table(case.settings.zones)
+def network_zones(state: State, network: Network, name: Text | None) -> Table:
+    """The zones of a step on a network: a table's, or without one all the centroids."""
+    if name or state.zones.among(state.tables):
+        table = state.zone_table(name)
         network.require_centroids(table)
-        return table.keys
+        return table
     if not len(network.graph.zone_ids):
         fix = "Give each centroid node a zone_id."
         raise InputError(
-            f"the network '{network.name}' has no zones", case.settings.network.location, fix=fix
+            f"the network '{network.name}' has no zones",
+            network.gmns.nodes.layout.locate(),
+            fix=fix,
         )
-    return Keys(np.sort(network.graph.zone_ids))
+    return Table.of(
+        network.name, pd.DataFrame({"zone_id": np.sort(network.graph.zone_ids)}), "zone_id"
+    )
 
 
 def _require_paths(skims: Skims, settings: SkimSettings) -> None:
@@ -116,7 +119,7 @@ def _require_paths(skims: Skims, settings: SkimSettings) -> None:
         f"most involve zone {listing(worst)}"
     )
     fix = (
-        "Check those zones' connectors and `allowed`. If this is meant, add `unreachable: "
-        "infinite`."
+        "Check those zones' connectors and `allowed`. "
+        "If this is meant, add `unreachable: infinite`."
     )
     raise InputError(message, settings.at("allowed"), fix=fix)

@@ -1,9 +1,33 @@
 # Workers and autos per household (section 5.2): 4 incomes x 3 workers x 3 autos in each zone.
 
-lookups:
-  transit_access_by_area: transit_access.csv
+constants:
+  reach_minutes:
+    value: 30
+    status: assumed
+    source: Section 5.2.2 counts the jobs within a unit of time, and does not say which
 
 steps:
+  - name: transit_reach
+    kind: compute
+    description: By how many submodes each zone is within reach in the peak
+    matrices: reach
+    segments: {path: [local_bus, express_bus, light_rail, bart, commuter_rail]}
+    add_segments: true
+    values:
+      submodes: >-
+        0 < {path}.in_vehicle__peak + {path}.first_wait__peak + {path}.transfer_wait__peak
+        + {path}.walk__peak <= reach_minutes
+
+  - name: accessibility
+    kind: aggregate
+    description: Jobs within reach by transit and by car (section 5.2.2)
+    from: pairs
+    by: orig
+    sum:
+      jobs_by_transit: dest.TOTEMP * (reach.submodes > 0)
+      jobs_by_car: dest.TOTEMP * (orig.TERMINAL + drive_alone.time__am + dest.TERMINAL <= reach_minutes)
+    into: zones
+
   - name: workers_autos
     kind: choice
     description: Shares of each zone's households by workers and autos
@@ -21,24 +45,3 @@ steps:
     segments: [quartile, workers, autos]
     values:
       households_{quartile}_{workers}_{autos}: "{quartile.column} * workers_autos_{quartile}_p_{workers}{autos}"
-
-  - name: household_summary
-    kind: aggregate
-    from: zones
-    segments: [quartile, workers, autos]
-    by: {county: COUNTY_NAME}
-    weight: households_{quartile}_{workers}_{autos}
-    sum: {households: 1}
-    mean:
-      no_workers: workers == "w0"
-      one_worker: workers == "w1"
-      two_or_more_workers: workers == "w2"
-      no_autos: autos == "a0"
-      one_auto: autos == "a1"
-      two_or_more_autos: autos == "a2"
-    into: households_by_county
-
-report:
-  - table: households_by_county
-    title: Households by workers and autos
-    percent: [no_*, one_*, two_*]

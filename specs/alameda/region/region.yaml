@@ -1,9 +1,22 @@
-# The zones, their market segments, and the prices that all sub-models share.
+# The zones, the segments, and the prices that all sub-models share.
 
 constants: constants.csv
 
 tables:
-  zones: {file: zones.csv, index: ZONE}
+  zones:
+    file: zones.csv
+    index: ZONE
+    append: {file: gateways.csv, flag: is_gateway}
+    columns:
+      PARENT: {optional: true, description: The regional zone that this one is part of}
+      GRADEENROLL:
+        default: AGE0519
+        status: assumed
+        source: Grade schools lie where children live, and only each zone's share of them counts
+    links:
+      county: {table: counties, by: COUNTY_NAME}
+      parent: {table: parent_zones, by: PARENT, optional: true}
+  parent_zones: {file: parent_zones.csv, index: ZONE, optional: true}
   places:
     file: places.csv
     links:
@@ -13,13 +26,12 @@ segments:
   quartile: income_quartiles.csv
   workers: workers.csv
   autos: autos.csv
+  purpose: [work, shop, social, non_home, grade_school, high_school, college]
+  period: periods.csv
+  # Mode choice and transit know two parts of the day, each with one period's skims.
+  daypart:
+    peak: {period: am}
+    off_peak: {period: md}
 
 lookups:
   price_index: price_index.csv
-
-steps:
-  - name: land_use
-    kind: compute
-    description: Densities and other measures of each zone
-    table: zones
-    expressions: land_use.csv

@@ -37,6 +37,15 @@ def build_flow(reference, model, choosers, spec, scratch):
     return tree.setup_flow(terms, cache_dir=scratch, fastmath=True, boundscheck=False)
 
 
+def from_root(nest, above, thetas):
+    """sharrow's own nesting wants each theta relative to the root, and by name."""
+    if isinstance(nest, str):
+        return nest
+    theta = thetas[nest["name"]] = above * nest["coefficient"]
+    members = [from_root(member, theta, thetas) for member in nest["alternatives"]]
+    return {"name": nest["name"], "coefficient": nest["name"], "alternatives": members}
+
+
 def timed(function):
     """The result, and the CPU seconds of the first call and of the quickest later one."""
     seconds = []
@@ -59,8 +68,8 @@ def main(reference, scratch):
     alternatives = list(spec.columns[2:])
     weights = spec[alternatives].to_numpy(np.float32)
     flow = build_flow(reference, model, choosers, spec, scratch)
-    tree = construct_nesting_tree(alternatives, nests)
-    thetas = {str(theta): theta for theta in (0.72, 0.35, 0.5, 0.36)}
+    thetas = {}
+    tree = construct_nesting_tree(alternatives, from_root(nests, 1.0, thetas))
     arrays = tree.as_arrays(trim=True, parameter_dict=thetas)
 
     def as_activitysim():

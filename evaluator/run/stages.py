@@ -1,0 +1,129 @@
+"""The stages of one run: read, check, each step, and write."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
+from functools import partial
+from pathlib import Path
+
+from evaluator.errors import RunError, SpecError, suggest
+from evaluator.parallel import thread_count
+from evaluator.run.checks import add_checks
+from evaluator.run.data import find_data
+from evaluator.run.folder import chosen_outputs, write_folder
+from evaluator.run.meter import Usage, metered
+from evaluator.run.result import Result
+from evaluator.spec.model import Spec
+from evaluator.state.inputs import InputReader, require_links
+from evaluator.state.state import Access, State
+from evaluator.steps.base import Runner, Step
+from evaluator.steps.loop import Loop
+from evaluator.steps.preparation import prepare_inputs
+
+# A stage's name, the share of it that is done, what it is doing, and the share of the whole run.
+Progress = Callable[[str, float, str, float], None]
+
+
+class _Reached(Exception):
+    """The step of `--until` has run."""
+
+
+def all_of(steps: Sequence[Step]) -> Iterator[Step]:
+    """Each step, and after a loop its inner steps."""
+    for step in steps:
+        yield step
+        yield from all_of(step.inner)
+
+
+def _count(steps: Sequence[Step]) -> int:
+    return sum(s.passes * _count(s.inner) if isinstance(s, Loop) else 1 for s in steps)
+
+
+class Run(Runner):
+    def __init__(
+        self,
+        spec: Spec,
+        steps: list[Step],
+        state: State,
+        until: str | None,
+        progress: Progress | None,
+    ) -> None:
+        self.spec, self.steps, self.state, self.until = spec, steps, state, until
+        names = [step.name for step in all_of(steps)]
+        if until is not None and until not in names:
+            raise SpecError(f"there is no step '{until}'", fix=suggest(until, names))
+        self.progress = progress or (lambda *_: None)
+        self.stages = _count(steps) + 3
+        self.usage: list[Usage] = []
+        self.started = datetime.now(UTC)
+
+    @contextmanager
+    def _stage(self, usage: Usage) -> Iterator[Callable[[float, str], None]]:
+        done = len(self.usage)
+        title = usage.name + (f" (pass {usage.iteration})" if usage.iteration else "")
+
+        def report(share: float, doing: str) -> None:
+            self.progress(title, share, doing, (done + share) / self.stages)
+
+        report(0, "")
+        try:
+            with metered(usage):
+                yield report
+        except MemoryError:
+            fix = "Close other programs, or keep fewer matrices."
+            raise RunError(f"the memory ran out in {usage.name}", fix=fix) from None
+        self.usage.append(usage)
+        report(1, "")
+
+    def read(self, folder: Path | str | None, fresh: bool) -> None:
+        with self._stage(Usage("read inputs", "engine")):
+            data = find_data(self.spec, folder, fresh)
+            reader = InputReader(self.state, data.folder)
+            reader.read(self.spec.settings)
+            prepare_inputs(self.spec, self.state)
+        self.result = Result(
+            self.spec, data, self.state, thread_count(), self.until, reader.paths, self.usage
+        )
+
+    def check(self) -> None:
+        """Go through the whole spec without computing, so that a fault in it costs no waiting."""
+        with self._stage(Usage("check spec", "engine")):
+            state = self.state.copy(checking=True)
+            for step in self.steps:
+                Runner().run(step, state)
+            require_links(state, self.spec.settings)
+            add_checks(self.spec, state)
+            chosen_outputs(self.spec, state)
+
+    def run_steps(self) -> None:
+        with suppress(_Reached):
+            for step in self.steps:
+                self.state.access = Access()
+                self.run(step, self.state)
+        self.state.memory.clear()
+        add_checks(self.spec, self.state, partial=self.until is not None)
+
+    def run(self, step: Step, state: State, then: Callable[[], None] | None = None) -> None:
+        if step.inner:
+            super().run(step, state, then)
+        else:
+            self.run_timed(step, state, then)
+        if step.name == self.until:
+            raise _Reached
+
+    def run_timed(self, step: Step, state: State, then: Callable[[], None] | None) -> None:
+        iteration = next(reversed(state.variables.values()), None)
+        usage = Usage(step.name, step.settings.kind, step.settings.description, iteration)
+        with self._stage(usage) as report:
+            step.progress = report
+            super().run(step, state, then)
+            del step.progress  # or the step would keep this run's matrices alive
+        usage.reads, usage.writes = sorted(state.access.reads), sorted(state.access.writes)
+        usage.ran = bool(usage.writes)
+
+    def write(self, folder: Path) -> None:
+        stage = partial(self._stage, Usage("write outputs", "engine"))
+        write_folder(self.result, folder, self.started, stage)
+        self.result.out = folder

@@ -1,0 +1,162 @@
+"""`assign`: load classes of trips on a road network, to user equilibrium."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from evaluator.expression.graph import Kind
+from evaluator.located import Text
+from evaluator.network.assignment import Assignment, TrafficClass, assign
+from evaluator.spec.segments import require_filled
+from evaluator.state.columns import Column
+from evaluator.state.findings import Check
+from evaluator.state.networks import Network, find_network, naming_links
+from evaluator.state.tables import Table
+from evaluator.steps.base import Case, StepSettings, WholeStep
+from evaluator.steps.conservation import ROUNDING, SOURCE
+from evaluator.steps.skim import network_zones
+from evaluator.steps.traffic_classes import ClassSettings, LinkFunctions, build_classes
+
+CONVERGENCE = {
+    "iteration": Kind.INT,
+    "gap": Kind.FLOAT,
+    "step": Kind.FLOAT,
+    "total_cost": Kind.FLOAT,
+}
+TOTALS = {"class": Kind.TEXT} | dict.fromkeys(
+    ["trips", "assigned", "intrazonal", "unreachable"], Kind.FLOAT
+)
+
+
+class AssignSettings(StepSettings):
+    network: Text
+    delay: Text
+    let: dict[Text, Text] = {}
+    classes: dict[Text, ClassSettings] = Field(min_length=1)
+    preload: Text = Text("0")
+    gap: Text = Text("0.0001")
+    iterations: Text = Text("200")
+    zones: Text | None = None
+    result: Text = Text("")
+    select_links: dict[Text, Text] = {}
+    unreachable: Literal["error", "count"] = "error"
+
+
+class Assign(WholeStep[AssignSettings]):
+    """Each segment, usually a period, is one assignment."""
+
+    settings_type = AssignSettings
+
+    def apply_all(self, cases: Sequence[Case[AssignSettings]]) -> None:
+        results = []
+        for number, case in enumerate(cases):
+            self.progress(number / len(cases), case.segment.label)
+            results.append(self._assign(case, number / len(cases)))
+        state = cases[0].state
+        for part, kinds in ("convergence", CONVERGENCE), ("totals", TOTALS):
+            name, columns = f"{self.name}_{part}", {"segment": Kind.TEXT} | kinds
+            table = Table(name, None, {column: Column(kind) for column, kind in columns.items()})
+            if not state.checking:
+                frames = [
+                    getattr(r, part).assign(segment=c.segment.label)
+                    for r, c in zip(results, cases, strict=True)
+                ]
+                table = Table.of(name, pd.concat(frames, ignore_index=True)[list(columns)])
+            state.put_table(table, self.name)
+
+    def _assign(self, case: Case[AssignSettings], done: float) -> Assignment | None:
+        settings, state = case.settings, case.state
+        network = find_network(state, settings.network)
+        zones = network_zones(state, network, settings.zones)
+        links = case.domain().rows(state.tables[network.link_table])
+        functions = LinkFunctions(links)
+        classes = build_classes(case, settings.classes, network, zones, functions)
+        delay = functions.of_one(links, settings.delay, "volume", parts=settings.let)
+        queries = [links.condition(text) for text in settings.select_links.values()]
+        preload, *selected = (
+            c.values
+            for c in links.columns([links.amount(settings.preload, "the preload"), *queries])
+        )
+        gap, most = map(case.constant_scope().number, (settings.gap, settings.iterations))
+        result = None
+        if not state.checking:
+            with naming_links(links.table, settings.location):
+                result = assign(
+                    network.graph,
+                    classes,
+                    delay,
+                    gap,
+                    int(most),
+                    preload,
+                    dict(zip(settings.select_links, selected, strict=True)),
+                    start=state.memory.get(case.label),
+                    progress=lambda n, now: self.progress(
+                        done, f"{case.segment.label} iteration {n}, gap {now:.2g}"
+                    ),
+                    allow_unreachable=settings.unreachable == "count",
+                )
+            if state.variables:  # in a loop, the next pass starts from here
+                state.memory[case.label] = result
+            _check(case, network, result, gap)
+        _store(case, links.table, zones, classes, result)
+        return result
+
+
+def _store(
+    case: Case[AssignSettings], links: Table, zones: Table, classes: list[TrafficClass], result: Any
+) -> None:
+    settings, state, names = case.settings, case.state, [each.name for each in classes]
+    suffix = case.segment.label
+
+    def named(*parts: str) -> Text:
+        return settings.network.derive(
+            "_".join(filter(None, [require_filled(settings.result), parts[0], suffix, *parts[1:]]))
+        )
+
+    def put(name: Text, values: Any) -> None:
+        state.put_column(links, name.defined, Column(Kind.FLOAT, values))
+
+    put(named("volume"), result and sum(result.volumes.values()))
+    put(named("pce_volume"), result and result.pce_volume)
+    put(named("time"), result and result.time)
+    for name in names:
+        put(named("volume", name), result and result.volumes[name])
+    by_zone = [name for name, each in zip(names, classes, strict=True) if each.zones is not None]
+    for query in settings.select_links:
+        found = result and result.select_links[query]
+        put(named(query), found and sum(found.volumes.values()))
+        for name in by_zone:
+            matrix = "__".join(filter(None, [name, suffix]))
+            state.put_matrix(query, matrix, zones.keys, found and found.trips[name])
+
+
+def _check(case: Case[AssignSettings], network: Network, result: Assignment, gap: float) -> None:
+    state, label, graph = case.state, case.label, network.graph
+    state.add_check(
+        Check(
+            f"{label}: relative gap",
+            max(result.gap, 0.0),
+            0.0,
+            gap,
+            f"{SOURCE}; {result.iterations} iterations",
+        )
+    )
+    lost, trips = result.totals["unreachable"].sum(), result.totals["trips"].sum()
+    if lost:
+        state.note("warning", f"In {label}, {lost:,.6g} trips have no path, and are not assigned.")
+        return
+    # What enters a node less what leaves it must be the trips that end there less those that start.
+    nodes, volume = len(graph.node_ids), sum(result.volumes.values())
+    surplus = np.bincount(graph.heads, volume, nodes) - np.bincount(graph.tails, volume, nodes)
+    for demand in result.traffic.demands:
+        surplus += np.bincount(demand.origins.rows, demand.row_totals, nodes)
+        surplus -= np.bincount(
+            demand.destinations.rows, demand.trips.sum(axis=0, dtype=np.float64), nodes
+        )
+    name = f"{label}: vehicles gained or lost at nodes"
+    state.add_check(Check(name, float(np.abs(surplus).sum()), 0.0, trips * ROUNDING, SOURCE))

@@ -1,0 +1,52 @@
+# The seven mode choice models (sections 5.4 and 5.5). Each folder has one printed table.
+# Every result is by mode and part of the day, from production to attraction: work.bart__peak.
+
+constants: constants.csv
+
+lookups:
+  daypart_share: {file: daypart_shares.csv, keys: [purpose, {across: daypart}]}
+
+steps:
+  - name: work_modes
+    kind: split
+    description: Table 5.12, over 4 incomes x 3 levels of car ownership
+    segments: [quartile, autos, daypart]
+    trips: >-
+      pa.work_{quartile} * daypart_share("work", daypart)
+      * orig.workers_{quartile}_{autos} / orig.workers_{quartile} if pa.work_{quartile} > 0 else 0
+    utilities: [work/utilities.csv, availability.csv, drive_availability.csv]
+    coefficients: [work/coefficients.csv, "work/final_constants_{quartile}.csv"]
+    nests: work/nests.yaml
+    into: work
+    matrix: "{alternative}__{daypart}"
+
+  - name: home_modes
+    kind: split
+    description: Tables 5.16 and 5.17, over 3 levels of car ownership
+    segments: [{purpose: [shop, social]}, autos, daypart]
+    trips: >-
+      pa.{purpose} * daypart_share(purpose, daypart)
+      * orig.{purpose}_makers_{autos} / orig.{purpose}_makers if pa.{purpose} > 0 else 0
+    utilities: ["{purpose}/utilities.csv", availability.csv, drive_availability.csv]
+    coefficients: ["{purpose}/coefficients.csv", "{purpose}/final_constants.csv"]
+    nests: "{purpose}/nests.yaml"
+    into: "{purpose}"
+    matrix: "{alternative}__{daypart}"
+
+  - name: non_home_modes
+    kind: split
+    description: Table 5.18
+    segments: [{purpose: [non_home]}, daypart]
+    <<: &one_market
+      trips: pa.{purpose} * daypart_share(purpose, daypart)
+      utilities: ["{purpose}/utilities.csv", availability.csv]
+      coefficients: ["{purpose}/coefficients.csv", "{purpose}/final_constants.csv"]
+      nests: "{purpose}/nests.yaml"
+      into: "{purpose}"
+      matrix: "{alternative}__{daypart}"
+
+  - name: school_modes
+    kind: split
+    description: Tables 5.19 to 5.21, which know only the peak
+    segments: [{purpose: [grade_school, high_school, college]}, {daypart: [peak]}]
+    <<: *one_market

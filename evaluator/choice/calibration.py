@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-MEMORY = 6  # earlier iterations that a step draws on
+MEMORY = 12  # earlier iterations that a step draws on
 PATIENCE = 6  # iterations without progress, after which a target is taken to be out of reach
 LARGEST_MOVE = 5.0  # in one iteration, in units of each adjustment's own step
 

@@ -14,7 +14,7 @@ from evaluator import simd, simd_math
 from evaluator.parallel import kernel, subroutine
 from evaluator.simd import convert, gather, load, pointer, reinterpret, select, store
 
-TILE = 128
+TILE = 256
 LANES = 16
 
 # An instruction is (code, result, a, b, c). Codes are grouped, so a range tests for a group.
@@ -24,6 +24,19 @@ POW, EXP, LOG, LOG1P, SQRT, ABS, FLOOR, CEIL, ROUND, TO_FLOAT, TO_INT = range(20
 FLOORDIV, MOD, SEARCH, WHOLE_FLOORDIV, WHOLE_MOD, WHOLE_SEARCH = range(31, 37)
 READ_F64, READ_F32, READ_I64, READ_I32, READ_BOOL = range(40, 45)  # b: address, c: in row order
 ROW, WHERE, SUM, OUTPUT = range(50, 54)
+
+
+Operand = tuple[int, int]  # an offset, and a mask of 0 to read a constant's one vector throughout
+
+
+@subroutine
+def _operand(offset: int, constants_from: int) -> Operand:
+    return offset, -1 if offset < constants_from else 0
+
+
+@subroutine
+def _at(memory: Any, operand: Operand, lane: int) -> Any:
+    return load(memory, operand[0] + (lane & operand[1]), LANES)
 
 
 @subroutine
@@ -75,14 +88,6 @@ def _function(code: int, x: Any, y: Any) -> Any:
 
 
 @subroutine
-def _one_by_one(code: int, lanes: Any, to: int, a: int, b: int, mask_a: int, mask_b: int) -> None:
-    """Floor division and remainder, for which processors have no vector instruction."""
-    for i in range(TILE):
-        x, y = lanes[a + (i & mask_a)], lanes[b + (i & mask_b)]
-        lanes[to + i] = x // y if code == FLOORDIV else x % y
-
-
-@subroutine
 def _search(ordered: Any, length: int, value: Any) -> int:
     """How many of the ordered values are at most `value`."""
     base = 0
@@ -125,11 +130,26 @@ def _number_rows(ints: Any, to: int, first: int, last: int, width: int, part: in
 
 @subroutine
 def _sum(floats: Any, to: int, terms: Any, weights: Any, first: int, stop: int) -> None:
-    for i in range(0, TILE, 4 * LANES):
+    for i in range(0, TILE, 64):
         total = simd.splat(weights[first], 64)
         for term in range(first + 1, stop):
             total = simd.multiply_add(load(floats, terms[term] + i, 64), weights[term], total)
         store(floats, to + i, total)
+
+
+@subroutine
+def _scalar(code: int, floats: Any, ints: Any, to: int, a: Operand, b: Operand, c: int) -> None:
+    """The operations for which processors have no vector instruction."""
+    for i in range(TILE):
+        x, y = a[0] + (i & a[1]), b[0] + (i & b[1])
+        if code == SEARCH:
+            ints[to + i] = _search(pointer(b[0], np.float64), c, floats[x])
+        elif code == WHOLE_SEARCH:
+            ints[to + i] = _search(pointer(b[0], np.int64), c, ints[x])
+        elif code < WHOLE_FLOORDIV:
+            floats[to + i] = floats[x] // floats[y] if code == FLOORDIV else floats[x] % floats[y]
+        else:
+            ints[to + i] = ints[x] // ints[y] if code == WHOLE_FLOORDIV else ints[x] % ints[y]
 
 
 @kernel
@@ -151,55 +171,33 @@ def run_program(
     for first in range(start, stop, TILE):
         for step in range(len(program)):
             code, to = program[step, 0], program[step, 1]
-            a, b, c = program[step, 2], program[step, 3], program[step, 4]
-            # A mask of 0 reads a constant's one vector again and again.
-            mask_a = -1 if a < constants_from else 0
-            mask_b = -1 if b < constants_from else 0
-            if READ_F64 <= code <= READ_BOOL:
-                row = first if c and first + TILE <= stop else -2 * TILE
+            a = _operand(program[step, 2], constants_from)
+            b = _operand(program[step, 3], constants_from)
+            c = _operand(program[step, 4], constants_from)
+            if code < WHOLE:
                 for i in range(0, TILE, LANES):
-                    store(floats, to + i, _read(code, b, ints, a + (i & mask_a), row + i))
-            elif code == SUM:
-                _sum(floats, to, term_at, weight_at, a, b)
-            elif code < WHOLE:
-                for i in range(0, TILE, LANES):
-                    x, y = (
-                        load(floats, a + (i & mask_a), LANES),
-                        load(floats, b + (i & mask_b), LANES),
-                    )
+                    x, y = _at(floats, a, i), _at(floats, b, i)
                     store(floats, to + i, x / y if code == DIV else _binary(code, x, y))
+            elif READ_F64 <= code <= READ_BOOL:
+                row = first if c[0] and first + TILE <= stop else -TILE
+                for i in range(0, TILE, LANES):
+                    store(floats, to + i, _read(code, b[0], ints, a[0] + (i & a[1]), row + i))
+            elif code == SUM:
+                _sum(floats, to, term_at, weight_at, a[0], b[0])
             elif code < POW:
                 for i in range(0, TILE, LANES):
-                    m, n = load(ints, a + (i & mask_a), LANES), load(ints, b + (i & mask_b), LANES)
-                    store(floats, to + i, _binary(code - WHOLE, m, n))
+                    store(floats, to + i, _binary(code - WHOLE, _at(ints, a, i), _at(ints, b, i)))
             elif code <= TO_INT:
                 for i in range(0, TILE, LANES):
-                    x, y = (
-                        load(floats, a + (i & mask_a), LANES),
-                        load(floats, b + (i & mask_b), LANES),
-                    )
-                    store(floats, to + i, _function(code, x, y))
+                    store(floats, to + i, _function(code, _at(floats, a, i), _at(floats, b, i)))
             elif code == WHERE:
-                mask_c = -1 if c < constants_from else 0
                 for i in range(0, TILE, LANES):
-                    x, y = (
-                        load(floats, b + (i & mask_b), LANES),
-                        load(floats, c + (i & mask_c), LANES),
-                    )
-                    store(floats, to + i, select(load(floats, a + i, LANES) != 0.0, x, y))
+                    holds = _at(floats, a, i) != 0.0
+                    store(floats, to + i, select(holds, _at(floats, b, i), _at(floats, c, i)))
             elif code == OUTPUT:
-                at = to * out.shape[1] + first - start
                 for i in range(0, TILE, LANES):
-                    store(out, at + i, load(floats, a + (i & mask_a), LANES))
+                    store(out, to * out.shape[1] + first - start + i, _at(floats, a, i))
             elif code == ROW:
-                _number_rows(ints, to, first, stop - 1, b, c)
-            elif code == SEARCH:
-                for i in range(TILE):
-                    ints[to + i] = _search(pointer(b, np.float64), c, floats[a + (i & mask_a)])
-            elif code == WHOLE_SEARCH:
-                for i in range(TILE):
-                    ints[to + i] = _search(pointer(b, np.int64), c, ints[a + (i & mask_a)])
-            elif code < WHOLE_FLOORDIV:
-                _one_by_one(code, floats, to, a, b, mask_a, mask_b)
+                _number_rows(ints, to, first, stop - 1, b[0], c[0])
             else:
-                _one_by_one(code - WHOLE_FLOORDIV + FLOORDIV, ints, to, a, b, mask_a, mask_b)
+                _scalar(code, floats, ints, to, a, b, c[0])

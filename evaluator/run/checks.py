@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from evaluator.errors import SpecError
+from evaluator.errors import InputError, SpecError
 from evaluator.located import Text
 from evaluator.spec.model import Spec
 from evaluator.spec.rows import Row
@@ -89,6 +89,16 @@ def add_checks(spec: Spec, state: State, partial: bool = False) -> None:
                 raise
             state.note("skipped", "Checks that read the results of later steps are left out.")
             continue
+        except InputError as error:  # a finished run is worth more than one of its checks
+            if state.checking:
+                raise
+            state.note("warning", f"The check '{rule.text('name')}' has no value: {error.message}.")
+            measured = [
+                (
+                    Check(rule.text("name"), np.nan, np.nan, np.nan, str(error.location)),
+                    rule.segment,
+                )
+            ]
         for check, _ in measured:
             if check.name in state.checks:
                 fix = "Rename one, or put a {column} of its table in the name."

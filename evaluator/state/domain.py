@@ -112,6 +112,18 @@ class Domain(DataScope):
         except EvaluatorError as error:
             raise expression.error(error.message, error.fix) from None
 
+    def filled(self, text: Expression | Text) -> Value:
+        """A number that may not be blank: a sum would skip it, or be blank for no known reason."""
+        expression = text if isinstance(text, Expression) else parse(text)
+        number, value = self.number(expression), self.value(expression)
+        if value.kind is not Kind.FLOAT:
+            return value
+        blank = self.graph.apply("ne", Kind.BOOL, value.node, value.node)
+        fix = "Fill the blank, guard the division, or leave these rows out."
+        return derived(
+            value.node, value, fault=Fault(blank, "the value is {}", fix, (number,), expression)
+        )
+
     def condition(self, text: Text) -> Value:
         """An expression as true or false."""
         value = self.number(text)

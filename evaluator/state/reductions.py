@@ -29,16 +29,10 @@ def _source(kind: Kind, value: Value, rows: Domain, load: Callable[[], np.ndarra
     return Source(kind, load if ready else None)
 
 
-def _summable(rows: Domain, argument: Expression) -> Value:
-    value = rows.value(argument)
-    operations.require_number(value)
-    return value
-
-
 def total(domain: Domain, argument: Expression) -> Value:
     """The sum over all rows of the table, or all cells of the matrices, that the argument reads."""
     rows = _rows_named(domain, argument)
-    value = _summable(rows, argument)
+    value = rows.filled(argument)
     kind = Kind.FLOAT if value.kind is Kind.FLOAT else Kind.INT
 
     def add_up(part: slice, block: np.ndarray) -> float:
@@ -84,7 +78,7 @@ def over_children(
     above = own.follow(link)
     linked = graph.negate(graph.any(fault.condition for fault in above.faults))
     rows.anchors = {names: own, names[:-1]: replace(above, faults=())}
-    value = guarded(graph, _summable(rows, argument), linked)
+    value = guarded(graph, rows.filled(argument), linked)
     kind = Kind.INT if value.kind is Kind.BOOL and function == "sum" else value.kind
     if positions is None:
         rows.length = None

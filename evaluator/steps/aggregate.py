@@ -12,8 +12,7 @@ from pydantic import BeforeValidator, Field
 from evaluator.errors import SpecError
 from evaluator.expression import operations
 from evaluator.expression.graph import Kind
-from evaluator.expression.syntax import parse
-from evaluator.expression.values import Fault, Value, derived
+from evaluator.expression.values import Value, derived
 from evaluator.located import Text
 from evaluator.spec.constants import require_name
 from evaluator.spec.sections import as_list
@@ -126,14 +125,14 @@ def _part(case: Case[AggregateSettings], target: Table | None) -> Part:
 
 
 def _measures(rows: Domain, settings: AggregateSettings) -> dict[str, tuple[Value, str]]:
-    graph, weight = rows.graph, _filled(rows, settings.weight)
+    graph, weight = rows.graph, rows.filled(settings.weight)
     nothing = Value(graph.constant(0))
     measures: dict[str, tuple[Value, str]] = {}
     for how in "sum", "mean", "min", "max":
         for name, text in getattr(settings, how).items():
             if require_filled(name) in measures or name in settings.by:
                 raise SpecError(f"two results are named '{name}'", name.location, fix="Rename one.")
-            value = _filled(rows, text)
+            value = rows.filled(text)
             if how in ("sum", "mean"):
                 # A row with no weight adds nothing, whatever its value.
                 product = operations.arithmetic(graph, "mul", weight, value)
@@ -142,17 +141,6 @@ def _measures(rows: Domain, settings: AggregateSettings) -> dict[str, tuple[Valu
             if how == "mean":
                 measures[WEIGHT + name] = weight, "sum"
     return measures
-
-
-def _filled(rows: Domain, text: Text) -> Value:
-    """A number that may not be blank, since a sum would skip it without a word."""
-    number = rows.number(text)
-    blank = rows.graph.apply("ne", Kind.BOOL, number.node, number.node)
-    fix = "Fill the blank, guard the division, or leave these rows out with `where`."
-    value = rows.value(text)
-    return derived(
-        value.node, value, fault=Fault(blank, "the value is {}", fix, (number,), parse(text))
-    )
 
 
 def _typed(values: Any, kind: Kind) -> Column:

@@ -61,7 +61,9 @@ def main(peer_python, scratch):
             "s of compiling"
         )
     print(f"  {'ours, with compiling the spec':<48}{CHOOSERS / whole:12,.0f}{best / whole:6.1f}x")
-    print(f"Checking the spec takes {compiling:.3f} s.")
+    rows = whole - compiling
+    label = "ours, without it as for the peer"
+    print(f"  {label:<48}{CHOOSERS / rows:12,.0f}{best / rows:6.1f}x   after {compiling:.3f} s")
     print(f"Target, {TARGET}x the faster: {'met' if best / whole >= TARGET else 'MISSED'}")
     return best / whole >= TARGET
 

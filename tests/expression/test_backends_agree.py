@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from evaluator.parallel import use_threads
 from tests.support import compute
 
-ROWS = 300  # two whole tiles and a part of one
+ROWS = 600  # two whole tiles and a part of one
 _random = np.random.default_rng(1)
 COLUMNS = {
     "x": np.append(_random.normal(0, 3, ROWS - 5), [0, np.nan, np.inf, -np.inf, 1]),

@@ -5,6 +5,7 @@ constants:
     value: 30
     status: assumed
     source: Section 5.2.2 counts the jobs within a unit of time, and does not say which
+  highest_transit_access: {value: 1.8, status: published, source: "Section 5.2.2: the highest value in 2000"}
 
 steps:
   - name: transit_reach

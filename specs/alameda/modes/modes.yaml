@@ -20,18 +20,26 @@ steps:
     into: work
     matrix: "{alternative}__{daypart}"
 
-  - name: home_modes
+  - name: shop_modes
     kind: split
-    description: Tables 5.16 and 5.17, over 3 levels of car ownership
-    segments: [{purpose: [shop, social]}, autos, daypart]
-    trips: >-
-      pa.{purpose} * daypart_share(purpose, daypart)
-      * orig.{purpose}_makers_{autos} / orig.{purpose}_makers if pa.{purpose} > 0 else 0
-    utilities: ["{purpose}/utilities.csv", availability.csv, drive_availability.csv]
-    coefficients: ["{purpose}/coefficients.csv", "{purpose}/final_constants.csv"]
-    nests: "{purpose}/nests.yaml"
-    into: "{purpose}"
-    matrix: "{alternative}__{daypart}"
+    description: Table 5.16, over 3 levels of car ownership
+    segments: [{purpose: [shop]}, autos, daypart]
+    <<: &by_autos
+      trips: >-
+        pa.{purpose} * daypart_share(purpose, daypart)
+        * orig.{purpose}_makers_{autos} / orig.{purpose}_makers if pa.{purpose} > 0 else 0
+      utilities: ["{purpose}/utilities.csv", availability.csv, drive_availability.csv]
+      <<: &files
+        coefficients: ["{purpose}/coefficients.csv", "{purpose}/final_constants.csv"]
+        nests: "{purpose}/nests.yaml"
+        into: "{purpose}"
+        matrix: "{alternative}__{daypart}"
+
+  - name: social_modes
+    kind: split
+    description: Table 5.17, over 3 levels of car ownership
+    segments: [{purpose: [social]}, autos, daypart]
+    <<: *by_autos
 
   - name: non_home_modes
     kind: split
@@ -40,13 +48,23 @@ steps:
     <<: &one_market
       trips: pa.{purpose} * daypart_share(purpose, daypart)
       utilities: ["{purpose}/utilities.csv", availability.csv]
-      coefficients: ["{purpose}/coefficients.csv", "{purpose}/final_constants.csv"]
-      nests: "{purpose}/nests.yaml"
-      into: "{purpose}"
-      matrix: "{alternative}__{daypart}"
+      <<: *files
 
-  - name: school_modes
+  # The school models know only the peak.
+  - name: grade_school_modes
     kind: split
-    description: Tables 5.19 to 5.21, which know only the peak
-    segments: [{purpose: [grade_school, high_school, college]}, {daypart: [peak]}]
+    description: Table 5.19
+    segments: [{purpose: [grade_school]}, {daypart: [peak]}]
+    <<: *one_market
+
+  - name: high_school_modes
+    kind: split
+    description: Table 5.20
+    segments: [{purpose: [high_school]}, {daypart: [peak]}]
+    <<: *one_market
+
+  - name: college_modes
+    kind: split
+    description: Table 5.21
+    segments: [{purpose: [college]}, {daypart: [peak]}]
     <<: *one_market

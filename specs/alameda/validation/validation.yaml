@@ -13,7 +13,6 @@ lookups:
   observed_miles: observed_lengths.csv
   observed_flow: {file: observed_flows.csv, keys: [purpose, home, {across: attraction}]}
   observed_trips: {file: observed_modes.csv, keys: [mode, {across: purpose}], default: 0}
-  mode_choice_step: mode_steps.csv
   facility_name: {file: ../roads/speed_capacity.csv, keys: [facility, area_type], value: description}
 
 segments:
@@ -97,23 +96,29 @@ steps:
     kind: aggregate
     from: mode_trips
     segments:
-      choice:
-        [drive_alone, shared_2, shared_3, driver, passenger, transit_walk, transit_drive, bike, walk,
-         bart, commuter_rail, light_rail, express_bus, local_bus, park_and_ride, kiss_and_ride]
+      choice: [drive_alone, shared_2, shared_3, driver, passenger, transit_walk, transit_drive, bike, walk]
     where: observed_trips(choice, trip_purpose) > 0
     by: {purpose: trip_purpose, mode: choice}
     weight: trips
-    sum: {trips: "choice in (leaf, main)"}
+    sum: {trips: main == choice}
     mean:
-      share: choice in (leaf, main)
+      share: main == choice
       observed_share: observed_trips(choice, trip_purpose) / observed_trips("all", trip_purpose)
     into: mode_shares
 
-  - name: mode_constants
-    kind: compute
-    table: mode_shares
-    values:
-      constants_of: mode_choice_step(purpose)
+  - name: submode_shares
+    kind: aggregate
+    from: mode_trips
+    segments:
+      mode: [bart, commuter_rail, light_rail, express_bus, local_bus, park_and_ride, kiss_and_ride]
+    where: main == mode.main_mode and observed_trips(mode, trip_purpose) > 0
+    by: {purpose: trip_purpose, submode: mode}
+    weight: trips
+    sum: {trips: leaf == mode}
+    mean:
+      share: leaf == mode
+      observed_share: observed_trips(mode, trip_purpose) / observed_trips("all_{mode.main_mode}", trip_purpose)
+    into: submode_shares
 
   - name: operator_boardings
     kind: aggregate
@@ -160,8 +165,11 @@ report:
     columns: [trips_of, trips, miles, observed_miles, within_zone]
     percent: within_zone
   - table: mode_shares
-    description: The observed shares are from Tables 5.13 and 5.22 to 5.25. Submodes are part of transit.
-    columns: [purpose, mode, trips, share, observed_share]
+    description: The observed shares are from Tables 5.13 and 5.22 to 5.25.
+    percent: [share, observed_share]
+  - table: submode_shares
+    title: Transit submodes
+    description: As shares of transit with the same kind of access.
     percent: [share, observed_share]
   - {table: boardings_by_operator, title: Daily boardings by operator}
   - {table: travel_by_facility, title: Daily travel by facility}

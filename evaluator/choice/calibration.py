@@ -10,6 +10,7 @@ import numpy as np
 MEMORY = 12  # earlier iterations that a step draws on
 PATIENCE = 6  # iterations without progress, after which a target is taken to be out of reach
 LARGEST_MOVE = 5.0  # in one iteration, in units of each adjustment's own step
+VANISHED = 1e-20  # of its target: what a measure of zero counts as
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,8 @@ class Measures:
         values, targets = self.values, self.targets
         with np.errstate(all="ignore"):
             plain = (targets - values) / np.maximum(np.abs(targets), np.abs(values))
+            # A share too small to be held is still far below any that can be.
+            values = np.where((values == 0) & (targets > 0), targets * VANISHED, values)
             return np.nan_to_num(
                 np.where((values > 0) & (targets > 0), np.log(targets / values), plain)
             )

@@ -70,6 +70,7 @@ class Aggregate(WholeStep[AggregateSettings]):
             parts = [_part(case, target) for case in group]
             frame = None if state.checking else combine(parts)
             kinds = {name: kind for part in parts for name, kind in part.kinds.items()}
+            kinds |= {n: k for part in parts for n, k in part.kinds.items() if k is Kind.FLOAT}
             if target is None:
                 keys = {name: value.kind for name, value in parts[0].keys.items()}
                 state.put_table(_new_table(str(into.defined), frame, keys, kinds), self.name)

@@ -176,3 +176,20 @@ def test_aggregate_into_a_new_table_an_old_one_and_matrices(run):
 def test_aggregate_drops_no_row(run, settings, told):
     with pytest.raises(InputError, match=told):
         run(f"kind: aggregate, from: trips, {settings}")
+
+
+def test_a_sum_keeps_its_fractions_when_its_last_segment_is_whole(tmp_path):
+    files = {
+        "model.yaml": """
+            tables: {rows: rows.csv}
+            steps:
+              - name: total
+                kind: aggregate
+                from: rows
+                segments: {part: {fraction: {of: x}, whole: {of: 1}}}
+                sum: {amount: "{part.of}"}
+                into: totals
+            """,
+        "rows.csv": "x\n0.25\n0.5\n",
+    }
+    assert run_spec(tmp_path, files).tables["totals"]["amount"].tolist() == [2.75]

@@ -11,6 +11,7 @@ from evaluator.expression.graph import Graph, Kind, Node
 from evaluator.expression.values import Fault, Value, derived, guarded
 
 LARGEST_WHOLE_POWER = 64
+DECLARE_TEXT = "A column of text that is empty, or all digits, needs `type: text` under `columns`."
 
 
 def as_float(graph: Graph, value: Value) -> Node:
@@ -37,6 +38,16 @@ def truth(graph: Graph, value: Value) -> Node:
     return graph.apply("ne", Kind.BOOL, value.node, graph.constant(0, value.kind))
 
 
+def condition(graph: Graph, value: Value) -> Value:
+    """A value as true or false. A blank is neither, though NaN differs from 0."""
+    holds = truth(graph, value)
+    if value.kind is not Kind.FLOAT:
+        return derived(holds, value)
+    blank = graph.apply("ne", Kind.BOOL, value.node, value.node)
+    fix = "Fill the blank, give its column a `default`, or write a comparison such as `x == 1`."
+    return derived(holds, value, fault=Fault(blank, "the condition is {}", fix, (value,)))
+
+
 def require_number(value: Value) -> None:
     if value.kind is not Kind.TEXT:
         return
@@ -51,11 +62,11 @@ def common_kind(values: Sequence[Value]) -> Kind:
     kinds = {value.kind for value in values}
     if Kind.TEXT in kinds and len(kinds) > 1:
         stray = next((v.cell.locate(-1) for v in values if v.cell and v.kind is Kind.TEXT), None)
-        fix = (
-            f"Mend {stray}, which is not a number."
-            if stray
-            else "Put text in quotes, and only text."
-        )
+        fix = "Put text in quotes, and only text."
+        if stray:
+            fix = f"Mend {stray}, which is not a number."
+        elif any(v.cell and v.kind is not Kind.TEXT for v in values):
+            fix += f" {DECLARE_TEXT}"
         raise SpecError("this mixes text and numbers", fix=fix)
     return next(kind for kind in (Kind.TEXT, Kind.FLOAT, Kind.INT, Kind.BOOL) if kind in kinds)
 

@@ -32,7 +32,8 @@ def find(graph: Graph, keys: Keys, value: Value, what: str) -> tuple[Node, Node]
         if value.cell:
             operations.require_number(value)
         message = f"this is {value.kind.value}, but each key of {what} is {keys.kind.value}"
-        raise SpecError(message, fix="Give a value of the same type as the keys.")
+        fix = "Give a value of the same type as the keys."
+        raise SpecError(message, fix=f"{fix} {operations.DECLARE_TEXT}" if value.cell else fix)
     if not len(keys.ids):
         return graph.constant(0), graph.constant(True)
     ids = graph.codes(keys.ids) if keys.kind is Kind.TEXT else keys.ids

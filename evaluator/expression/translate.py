@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import ast
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial, reduce
+from itertools import pairwise
 
 from evaluator.errors import EvaluatorError, SpecError, suggest
 from evaluator.expression import operations
@@ -53,6 +54,11 @@ class Scope:
         parsed = expression if isinstance(expression, Expression) else parse(expression)
         return _Translator(self, parsed).visit(parsed.tree)
 
+    def condition(self, text: str) -> Value:
+        """Translate an expression that is true or false."""
+        parsed = parse(text)
+        return _Translator(self, parsed).condition(parsed.tree)
+
     def name(self, path: Path) -> Value:
         name = ".".join(path)
         if name not in self.names:
@@ -79,14 +85,20 @@ class _Translator:
     def visit(self, tree: ast.expr) -> Value:
         key = self.encoded[tree.col_offset : tree.end_col_offset], self.whole.text.prefixes
         if key not in self.scope.known:
-            self.scope.known[key] = self._located(tree)
+            self.scope.known[key] = self._located(tree, self._translate)
         return self.scope.known[key]
 
-    def _located(self, tree: ast.expr) -> Value:
+    def condition(self, tree: ast.expr) -> Value:
+        value = self.visit(tree)
+        if value.kind is Kind.BOOL:
+            return value
+        return self._located(tree, lambda _: operations.condition(self.graph, value))
+
+    def _located(self, tree: ast.expr, translate: Callable[[ast.expr], Value]) -> Value:
         """Translate one part, and give its place to the errors and faults that arise in it."""
         site = self.whole.part(tree)
         try:
-            value = self._translate(tree)
+            value = translate(tree)
         except EvaluatorError as error:
             if error.location is None and error.excerpt is None:
                 error.location, error.excerpt = site.text.location, site.excerpt()
@@ -110,8 +122,10 @@ class _Translator:
             case ast.BinOp(left=left, op=op, right=right):
                 name = _ARITHMETIC[type(op)]
                 return operations.arithmetic(graph, name, self.visit(left), self.visit(right))
+            case ast.UnaryOp(op=ast.Not(), operand=operand):
+                return self._negated(self.condition(operand))
             case ast.UnaryOp(op=op, operand=operand):
-                return self._unary(op, self.visit(operand))
+                return self._signed(op, self.visit(operand))
             case ast.BoolOp():
                 return self._logic(tree)
             case ast.Compare():
@@ -129,9 +143,10 @@ class _Translator:
             raise SpecError("this whole number is too large to hold exactly", fix=fix)
         return Value(self.graph.constant(value))
 
-    def _unary(self, op: ast.unaryop, value: Value) -> Value:
-        if isinstance(op, ast.Not):
-            return derived(self.graph.negate(operations.truth(self.graph, value)), value)
+    def _negated(self, holds: Value) -> Value:
+        return derived(self.graph.negate(holds.node), holds)
+
+    def _signed(self, op: ast.unaryop, value: Value) -> Value:
         operations.require_number(value)
         return operations.negative(self.graph, value) if isinstance(op, ast.USub) else value
 
@@ -142,17 +157,20 @@ class _Translator:
 
     def _logic(self, tree: ast.BoolOp) -> Value:
         decisive = isinstance(tree.op, ast.Or)
+        if decisive and _lists_values(tree):
+            fix = "Write `x in (1, 2)`, or repeat the comparison after `or`."
+            raise SpecError("a value alone after `or` is not compared with anything", fix=fix)
         combine = operations.either if decisive else operations.both
         result = Value(self.graph.constant(not decisive))
         for part in tree.values:
-            value = self.visit(part)
+            value = self.condition(part)
             result = combine(self.graph, result, value)
             if self._settled(part, value) is decisive:
                 break
         return result
 
     def _conditional(self, tree: ast.IfExp) -> Value:
-        test = self.visit(tree.test)
+        test = self.condition(tree.test)
         if (outcome := self._settled(tree.test, test)) is not None:
             return self.visit(tree.body if outcome else tree.orelse)
         chosen, other = self.visit(tree.body), self.visit(tree.orelse)
@@ -163,7 +181,7 @@ class _Translator:
         for op, part in zip(tree.ops, tree.comparators, strict=True):
             if isinstance(op, ast.In | ast.NotIn):
                 holds = self._membership(left, part)
-                holds = holds if isinstance(op, ast.In) else self._unary(ast.Not(), holds)
+                holds = holds if isinstance(op, ast.In) else self._negated(holds)
             elif type(op) in _MIRRORED:
                 right = self.visit(part)
                 holds, left = (
@@ -194,6 +212,8 @@ class _Translator:
             lookup = self.whole.text.derive(name).among(self.scope.lookups)
             if lookup is None:
                 fix = suggest(name, [*FUNCTIONS, *self.scope.lookups])
+                if name.upper() == "IF":
+                    fix = "Write a conditional as `a if condition else b`."
                 raise SpecError(f"unknown function or lookup '{name}'", fix=fix)
             self.scope.reads.add(lookup)
             return self.scope.lookups[lookup].call(self.graph, [*map(self.visit, tree.args)])
@@ -220,6 +240,17 @@ class _Translator:
                 "div", operations.function(graph, name, apply("mul", values[0], scale)), scale
             )
         return operations.function(graph, name, values[0])
+
+
+def _lists_values(tree: ast.BoolOp) -> bool:
+    """Whether this reads like `x == 1 or 2`, which to Python is always true."""
+    return any(
+        isinstance(first, ast.Compare)
+        and isinstance(first.ops[-1], ast.Eq)
+        and isinstance(then, ast.Constant)
+        and then.value not in (0, 1)  # as a segment's flag may be filled in
+        for first, then in pairwise(tree.values)
+    )
 
 
 def _count_arguments(name: str, given: int) -> None:

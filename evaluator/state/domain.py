@@ -26,6 +26,7 @@ from evaluator.state.state import State
 from evaluator.state.tables import Table
 
 Result = TypeVar("Result")
+LARGEST_AMOUNT = 1e38  # a matrix is float32, and would hold much more as infinity
 
 
 class Domain(DataScope):
@@ -71,6 +72,9 @@ class Domain(DataScope):
 
     def pairs(self, zones: Table) -> Domain:
         """Every origin and destination, in the order of a matrix's cells."""
+        if zones.length == 0:
+            place = zones.layout.locate() if zones.layout else None
+            raise InputError(f"there are no zones in {zones.name}", place, fix="Add their rows.")
         domain = Domain(self.state, self.scalars, self.lookups, self.graph)
         for end, op in (ORIGIN, "row_div"), (DESTINATION, "row_mod"):
             position = self.graph.node(op, Kind.INT, data=zones.length or 1)
@@ -124,17 +128,12 @@ class Domain(DataScope):
             value.node, value, fault=Fault(blank, "the value is {}", fix, (number,), expression)
         )
 
-    def condition(self, text: Text) -> Value:
-        """An expression as true or false."""
-        value = self.number(text)
-        return Value(operations.truth(self.graph, value), value.faults)
-
     def amount(self, text: Text, what: str) -> Value:
         """An expression that must give a finite number of zero or more, such as trips."""
         graph, value = self.graph, self.number(text)
         low = graph.apply("le", Kind.BOOL, graph.constant(0.0), value.node)
-        high = graph.apply("lt", Kind.BOOL, value.node, graph.constant(np.inf))
-        fix = "It must be zero or more. Look for a blank cell, or a division by zero."
+        high = graph.apply("le", Kind.BOOL, value.node, graph.constant(LARGEST_AMOUNT))
+        fix = "It must be from 0 to 1e38. Look for a blank cell, a wrong sign or a division by 0."
         wrong = graph.negate(graph.all([low, high]))
         fault = Fault(wrong, f"the value of {what} is {{}}", fix, (value,), parse(text))
         return Value(operations.as_kind(graph, value, Kind.FLOAT), merge(value.faults, [fault]))
@@ -156,7 +155,13 @@ class Domain(DataScope):
 
     def scalar(self, text: Text) -> Scalar:
         """An expression with one value, which must be known before any step runs."""
-        value = self.value(text)
+        return self._known_now(text, self.value(text))
+
+    def holds(self, text: Text) -> bool:
+        """Likewise a condition."""
+        return bool(self._known_now(text, self.condition(text)))
+
+    def _known_now(self, text: Text, value: Value) -> Scalar:
         if not is_ready([value.node]):
             fix = "Use constants, has() and inputs."
             raise InputError(f"'{text}' depends on the result of a step", text.location, fix=fix)

@@ -35,6 +35,11 @@ def parse_number(text: str, decimal_comma: bool = False) -> int | float | None:
     return int(text) if text.lstrip("+-").isdigit() else float(text)
 
 
+def is_code(text: str) -> bool:
+    """Whether these digits have a leading zero, which a number would lose."""
+    return len(text) > 1 and text[0] == "0" and text.isdigit()
+
+
 def decimal_mark(text: str) -> str | None:
     """The decimal mark that a cell proves: '.' or ',', or '?' if it reads differently by each."""
     by_point, by_comma = parse_number(text), parse_number(text, decimal_comma=True)

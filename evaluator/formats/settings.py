@@ -77,8 +77,10 @@ def validate(model: type[Model], data: Any, location: Location | None = None) ->
         raise SpecError(f"the setting '{name}' is missing", place, fix=f"Add `{name}: ...` here.")
     wanted = _WANTED.get(fault["type"]) or fault["msg"].removeprefix("Value error, ")
     wanted = wanted.replace("Input should be", "it must be")
+    if fault["type"] == "too_short":
+        wanted = f"it needs {fault['ctx']['min_length']} or more entries"
     given = f" (it is '{fault['input']}')" if isinstance(fault["input"], str) else ""
-    subject = f"'{name}'" if name else "the file"
+    subject = f"'{name}'" if name else "this entry"
     raise SpecError(f"{subject} is not valid{given}", place, fix=f"Change it: {wanted}.")
 
 

@@ -17,6 +17,7 @@ from evaluator.formats.sheets import Layout, Sheet, fold, read_sheet
 from evaluator.formats.text import require_file
 
 BLANKS = ("", "NA", "N/A", "#N/A", "NaN", "nan", "NULL", "null")  # in a column of numbers
+TOTALS = ("total", "totals", "grand_total")
 _NULLABLE = {pa.int64(): pd.Int64Dtype(), pa.bool_(): pd.BooleanDtype()}
 
 
@@ -59,6 +60,7 @@ class InputTable:
         ids = pd.Index(np.asarray(column), name=column.name)
         if ids.dtype.kind == "f" and (ids % 1 == 0).all() and np.abs(ids).max() <= 2**53:
             ids = ids.astype(np.int64)
+        self._require_real_ids(ids)
         if not ids.is_unique:
             row = int(ids.duplicated().argmax())
             first = self.layout.locate(int((ids == ids[row]).argmax()))
@@ -72,6 +74,18 @@ class InputTable:
             raise InputError(message, self.layout.locate(row, column.name), fix=fix)
         return ids
 
+    def _require_real_ids(self, ids: pd.Index) -> None:
+        """Refuse what a spreadsheet leaves among ids: a row of totals, and rounded long numbers."""
+        if ids.dtype.kind == "f" and (rounded := np.abs(ids) > 2**53).any():
+            row = int(rounded.argmax())
+            fix = "Export the ids again in full. In Excel, format their column as text first."
+            message = f"the id {ids[row]:g} has lost its last digits"
+            raise InputError(message, self.layout.locate(row, ids.name), fix=fix)
+        if len(ids) > 1 and fold(str(ids[-1])) in TOTALS:
+            place = self.layout.locate(len(ids) - 1, ids.name)
+            fix = "Remove it, or everything would count twice."
+            raise InputError("the last row holds totals", place, fix=fix)
+
 
 def first_text_row(column: pd.Series) -> int:
     """The row that most likely kept a text column from being read as numbers."""
@@ -80,11 +94,17 @@ def first_text_row(column: pd.Series) -> int:
 
 
 def read_table(
-    path: Path | str, text: Collection[str] = (), content: bytes | None = None
+    path: Path | str,
+    text: Collection[str] = (),
+    content: bytes | None = None,
+    numbers: Collection[str] = (),
 ) -> InputTable:
-    """Read a table. The columns in `text` stay text; `content` stands in for a file in a zip."""
+    """Read a table. `content` stands in for a file in a zip.
+
+    The columns in `text` stay text, and those in `numbers` may have leading zeros.
+    """
     path = Path(path)
-    keep = {fold(heading) for heading in text}
+    keep, numeric = set(map(fold, text)), set(map(fold, numbers))
     if path.suffix.lower() in (".parquet", ".dbf"):
         table = _read_binary(require_file(path))
         layout = Layout(path, None, {name: n for n, name in enumerate(table.column_names, 1)})
@@ -94,7 +114,7 @@ def read_table(
         layout = sheet.layout
         comma = uses_decimal_comma(sheet, [n for n in sheet.columns if fold(n) not in keep])
         arrays = {
-            name: cells if fold(name) in keep else _typed(sheet, name, comma)
+            name: cells if fold(name) in keep else _typed(sheet, name, comma, fold(name) in numeric)
             for name, cells in sheet.columns.items()
         }
     return InputTable(pd.DataFrame({n: _to_pandas(a) for n, a in arrays.items()}), layout)
@@ -127,9 +147,11 @@ def _has_points(cells: pa.Array) -> bool:
     return bool(pc.any(pc.match_substring_regex(cells, r"^-?\d*\.\d+$")).as_py())
 
 
-def _typed(sheet: Sheet, heading: str, decimal_comma: bool) -> pa.Array:
+def _typed(sheet: Sheet, heading: str, decimal_comma: bool, numeric: bool) -> pa.Array:
     """A column as numbers or booleans where every cell is one, and otherwise as text."""
     cells = sheet.columns[heading]
+    if numeric:
+        cells = pc.replace_substring_regex(cells, r"^0+([0-9]+)$", r"\1")
     # Leading zeros mark a code, and so do more digits than an integer holds.
     if pc.any(pc.match_substring_regex(cells, r"^(0[0-9]+|0[xX].*|[0-9]{20,})$")).as_py():
         return cells

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from evaluator.errors import InputError, SpecError
+from evaluator.formats.numbers import parse_number
 from evaluator.located import Text
 from evaluator.spec.model import Spec
 from evaluator.spec.rows import Row
@@ -17,6 +18,8 @@ from evaluator.state.findings import Check
 from evaluator.state.state import State
 
 MOST_ROWS = 10_000  # of a table with a check for each
+NUMBERS = ("value", "target", "tolerance")
+COLUMNS = ("name", *NUMBERS, "table", "where", "segments", "when", "adjust", "how", "step", "limit")
 
 
 @dataclass(frozen=True)
@@ -30,10 +33,14 @@ class Rule:
     def text(self, heading: str) -> Text:
         return self.segment.fill(self.row[heading])
 
+    @property
+    def name(self) -> Text:
+        return self.text("name").defined
+
     def measure(self, state: State) -> list[tuple[Check, Segment]]:
-        """Each check, with the fields that name its row. None while the spec is only checked."""
+        """Each check, with the fields that name its row."""
         domain = Domain(state, self.spec.scalars | self.segment.scalars, self.spec.lookups)
-        if self.text("when") and not domain.scalar(self.text("when")):
+        if self.text("when") and not domain.holds(self.text("when")):
             state.note("skipped", f"Checks that need `{self.text('when')}` are left out.")
             return []
         if self.text("table"):
@@ -42,16 +49,17 @@ class Rule:
                 domain = domain.where(domain.condition(self.text("where")))
         names = [name for h in ("name", "source", "adjust") for name in fields_in(self.text(h))]
         keys = domain.columns([domain.value(name) for name in names])
-        numbers = [domain.number(self._formula(h)) for h in ("value", "target", "tolerance")]
-        if state.checking:
-            return []
+        numbers = [domain.number(self._formula(h)) for h in NUMBERS]
+        if state.checking:  # only the name is known, and only if no row fills it in
+            unknown = Check(str(self.name), np.nan, np.nan, np.nan)
+            return [] if self.text("table") or names else [(unknown, self.segment)]
         if (domain.length or 0) > MOST_ROWS:
             fix = "Check a total, or a share of the rows."
             raise SpecError(
                 f"this makes over {MOST_ROWS:,} checks", self.row["table"].location, fix=fix
             )
         values, targets, tolerances = domain.arrays(numbers)
-        tolerances *= np.abs(targets) if self.row.plain("tolerance").endswith("%") else 1
+        tolerances *= np.abs(targets) if self.text("tolerance").endswith("%") else 1
         checks = []
         for at, measures in enumerate(
             zip(values.tolist(), targets.tolist(), tolerances.tolist(), strict=True)
@@ -59,19 +67,22 @@ class Rule:
             fields = Segment(
                 {}, {n: Text(str(key.values[at])) for n, key in zip(names, keys, strict=True)}
             )
-            name, source = (str(fields.fill(self.text(h))) for h in ("name", "source"))
+            name, source = (str(fields.fill(text)) for text in (self.name, self.text("source")))
             checks.append((Check(name, *measures, source), fields))
         return checks
 
     def _formula(self, heading: str) -> Text:
-        cell = self.text(heading)
-        number = self.row.table.as_number(cell)
-        return cell if number is None else cell.derive(repr(number))
+        cell = self.segment.fill(self.row.formula(heading))
+        share = parse_number(cell) if cell.endswith("%") else None  # as from `{period.percent}%`
+        return cell if share is None else cell.derive(repr(share))
 
 
 def read_rules(spec: Spec, files: Sequence[Text]) -> Iterator[Rule]:
     for file in files:
-        for row in spec.files.table(file).require("name", "value", "target", "tolerance"):
+        for row in spec.files.table(file).require("name", *NUMBERS).allow_only(*COLUMNS):
+            if row.plain("where") and not row.plain("table"):
+                fix = "Name the `table`, or put the condition under `when`."
+                raise SpecError("`where` has no rows to choose", row["where"].location, fix=fix)
             names = [row["segments"].derive(name) for name in row.plain("segments").split()]
             yield from (
                 Rule(spec, row, each) for each in combine(names, spec.dimensions, spec.files)
@@ -92,10 +103,10 @@ def add_checks(spec: Spec, state: State, partial: bool = False) -> None:
         except InputError as error:  # a finished run is worth more than one of its checks
             if state.checking:
                 raise
-            state.note("warning", f"The check '{rule.text('name')}' has no value: {error.message}.")
+            state.note("warning", f"The check '{rule.name}' has no value: {error.message}.")
             measured = [
                 (
-                    Check(rule.text("name"), np.nan, np.nan, np.nan, str(error.location)),
+                    Check(rule.name, np.nan, np.nan, np.nan, str(error.location)),
                     rule.segment,
                 )
             ]

@@ -50,9 +50,10 @@ class Adjustments(dict[str, Adjustment]):
         """Each must be one of the names, or belong to a step, which will check it in turn."""
         for name in self.keys() - set(names):
             if name.partition(".")[0] not in steps:
-                fix = suggest(
-                    name, [*names, *steps], "Remove the row, or calibrate again with --fresh."
+                usual = (
+                    "Write a coefficient as `step.name`. For an old row, calibrate with --fresh."
                 )
+                fix = suggest(name, [*names, *steps], usual)
                 raise SpecError(f"there is no '{name}' to adjust", self[name].location, fix=fix)
 
     def figures(self) -> list[Figure]:

@@ -6,22 +6,24 @@ from pathlib import Path
 from typing import Any
 
 from evaluator.errors import SpecError, suggest
-from evaluator.formats.settings import validate
+from evaluator.formats.settings import Settings, validate
 from evaluator.formats.yaml_files import Entries
 from evaluator.located import Text
 from evaluator.spec.rows import SpecFiles
 from evaluator.spec.scenario import apply_patch
 from evaluator.spec.sections import LISTED, NAMED, all_steps, as_entries, as_list, constant_entries
-from evaluator.spec.settings import FORMAT, FileSettings, ModelSettings
+from evaluator.spec.settings import FORMAT, FileSettings, ModelSettings, NetworkSettings
+from evaluator.spec.transit_settings import TransitSettings
 
 MOST_INCLUDE_DEPTH = 20
 MOST_INCLUDES = 2000
+_MAKE_TABLES: dict[str, type[Settings]] = {"networks": NetworkSettings, "transit": TransitSettings}
 
 
 class IncludeSettings(FileSettings):
     file: Text
     prefix: Text | None = None
-    override: Any = None  # true, or a patch in the form of a scenario
+    override: bool | dict[Text, Any] = False  # true, or a patch in the form of a scenario
 
 
 class DocumentReader:
@@ -58,7 +60,7 @@ class DocumentReader:
     def _add_section(self, document: Entries, key: Text, value: Any) -> None:
         if key == "include":
             for entry in as_list(value):
-                self._include(document, document["steps"], entry)
+                self._include(document, document["steps"], entry, key)
         elif key == "steps":
             self._add_steps(document, document["steps"], as_list(value))
         elif key in NAMED:
@@ -68,6 +70,7 @@ class DocumentReader:
                 else [as_entries(value, key)]
             )
             for part in entries:
+                _prefix_tables(key, part)
                 _add_names(document[key], {name.defined: each for name, each in part.items()})
         elif key in LISTED:
             document[key] += as_list(value)
@@ -89,27 +92,24 @@ class DocumentReader:
                 given = Entries.at(entry.location, {"file": entry["include"], **rest})
                 nested = not rest and not isinstance(entry["include"], Text)
                 for each in as_list(entry["include"]) if nested else [given]:
-                    self._include(document, steps, each)
+                    self._include(document, steps, each, entry)
                 continue
             if isinstance(entry.get("name"), Text):
                 entry["name"] = entry["name"].defined
-            if isinstance(entry.get("steps"), list):
-                inner, entry["steps"] = entry["steps"], []
+            if "steps" in entry:
+                inner, entry["steps"] = as_list(entry["steps"]), []
                 self._add_steps(document, entry["steps"], inner)
             steps.append(entry)
 
-    def _include(self, document: Entries, steps: list, entry: Any) -> None:
-        settings = validate(IncludeSettings, entry)
+    def _include(self, document: Entries, steps: list, entry: Any, within: Text | Entries) -> None:
+        settings = validate(IncludeSettings, entry, within.location)
         prefixes = settings.file.prefixes
         if settings.prefix:
             prefixes = (settings.prefix.defined.removesuffix("_") + "_", *prefixes)
         included = self.read(settings.file, prefixes)
         if isinstance(settings.override, dict):
             apply_patch(included, settings.override, self.files, prefixes)
-        replaces = isinstance(settings.override, str) and settings.override.lower() in (
-            "true",
-            "yes",
-        )
+        replaces = settings.override is True
         for section in NAMED:
             _add_names(document[section], included[section], replaces)
         for section in LISTED:
@@ -145,6 +145,18 @@ def _add_names(section: dict, more: dict, replace: bool = False) -> None:
         if name in section and not replace:
             raise defined_twice(name, next(each for each in section if each == name))
         section[name] = value
+
+
+def _prefix_tables(section: Text, entries: dict) -> None:
+    """The tables that a network or a transit service makes take its include's prefix."""
+    if not section.prefixes or section not in _MAKE_TABLES:
+        return
+    fields = _MAKE_TABLES[section].model_fields
+    for name, given in entries.items():
+        for setting in fields if isinstance(given, dict) else ():
+            if setting.endswith("_table"):
+                table = given.get(setting) or name.derive(fields[setting].default)
+                given[setting] = table.defined if isinstance(table, Text) else table
 
 
 def _add_outputs(outputs: dict, more: dict) -> None:

@@ -10,6 +10,7 @@ import pandas as pd
 from evaluator.errors import SpecError, short_path
 from evaluator.expression.lookup import ExactKey, Lookup, Overlap, RangeKey, Slopes
 from evaluator.expression.translate import FUNCTIONS
+from evaluator.formats.numbers import is_code
 from evaluator.located import Text
 from evaluator.spec.adjustments import Adjustments
 from evaluator.spec.constants import require_name
@@ -84,8 +85,8 @@ def _entries(table: SpecTable, settings: LookupSettings) -> tuple[list[KeySettin
     rest = table.require(*columns).other_headings(*columns)
     if settings.value:
         rest = [settings.value.derive(table.layout.require(settings.value))]
-    across = any(key.across for key in keys)
-    if not keys or not rest or not table.rows or (len(rest) > 1 and not across):
+    across = sum(bool(key.across) for key in keys)
+    if not keys or across > 1 or not rest or not table.rows or (len(rest) > 1 and not across):
         fix = "Give it rows, and name its `keys` and the column that holds its `value`."
         raise SpecError("the lookup's keys and values are not clear", settings.location, fix=fix)
     # In a grid, a blank cell is a pair of keys with no value.
@@ -96,12 +97,13 @@ def _typed(table: SpecTable, cells: list[Text], strict: bool = False) -> np.ndar
     """Numbers or booleans if all cells are, and else text. Values that mix the two are a slip."""
     if all(cell.lower() in ("true", "false") for cell in cells):
         return np.array([cell.lower() == "true" for cell in cells])
-    codes = [not strict and len(cell) > 1 and cell[0] == "0" and cell.isdigit() for cell in cells]
-    numbers = [None if code else table.as_number(c) for c, code in zip(cells, codes, strict=True)]
-    missing = numbers.count(None)
-    if missing > (len(cells) / 2 if strict else 0):
+    numbers = [None if is_code(c) and not strict else table.as_number(c) for c in cells]
+    if None not in numbers:
+        return np.array(numbers)
+    filled = [number for cell, number in zip(cells, numbers, strict=True) if cell]
+    if not strict or filled.count(None) > len(filled) / 2:
         return np.array([str(cell) for cell in cells], object)
-    return np.array([table.number(cell) for cell in cells] if missing else numbers)
+    return np.array([table.number(cell) for cell in cells])
 
 
 def _key(table: SpecTable, key: KeySettings, entries: list[_Entry]) -> Key:

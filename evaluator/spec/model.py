@@ -110,11 +110,12 @@ class Spec:
         settings = dict(self.settings.constants)
         for name, value in self.overrides.items():
             if name not in settings:
-                raise SpecError(
-                    f"there is no constant '{name}' to set", fix=suggest(name, settings)
-                )
-            old, new = settings[Text(name)].value, Text(str(value))
-            if isinstance(scalar(new), str) and not (old and isinstance(scalar(old), str)):
+                fix = suggest(name, settings, "To change a coefficient, use a scenario.")
+                raise SpecError(f"there is no constant '{name}' to set", fix=fix)
+            old = settings[Text(name)].value
+            is_text = old is not None and isinstance(scalar(old), str)
+            new = Text(str(value), quoted=is_text)
+            if isinstance(scalar(new), str) and not is_text:
                 raise SpecError(f"'{value}' is not a number", fix=f"Set '{name}' to a number.")
             settings[Text(name)] = ConstantSettings(
                 value=new, status="assumed", source="Set for this run"

@@ -8,8 +8,8 @@ from typing import Annotated, Any, Literal
 from pydantic import Discriminator, Tag
 
 from evaluator.choice.nests import Nest
-from evaluator.errors import SpecError
-from evaluator.formats.settings import Settings, validate
+from evaluator.errors import Location, SpecError
+from evaluator.formats.settings import OneOrMore, Settings, validate
 from evaluator.located import Text
 from evaluator.spec.constants import ConstantScope
 from evaluator.spec.rows import SpecFiles
@@ -24,7 +24,7 @@ class NestSettings(Settings):
     name: Text
     theta: Text
     form: Literal["normalized", "unscaled"] = "normalized"
-    of: list[
+    of: OneOrMore[
         Annotated[
             Annotated[Text, Tag("<name>")] | Annotated[NestSettings, Tag("<nest>")],
             Discriminator(_member_form),
@@ -50,9 +50,9 @@ class NestSettings(Settings):
         return Nest(self.name, theta, members, self.form)
 
 
-def read_nests(given: Any, files: SpecFiles) -> list[NestSettings]:
+def read_nests(given: Any, files: SpecFiles, place: Location | None = None) -> list[NestSettings]:
     """The nests under the root, from a file or in place."""
-    place = getattr(given, "location", None)
+    place = getattr(given, "location", place)
     content = files.yaml(given) if isinstance(given, Text) else given
     nests = [validate(NestSettings, entry, place) for entry in as_list(content)]
     _refuse_repeats(nests)

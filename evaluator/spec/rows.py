@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from evaluator.errors import SpecError
+from evaluator.errors import SpecError, suggest
 from evaluator.formats.numbers import SPREADSHEET_ERRORS, parse_number
 from evaluator.formats.sheets import fold, read_sheet
 from evaluator.formats.tables import uses_decimal_comma
@@ -48,6 +48,13 @@ class SpecTable:
             self.layout.require(heading)
         return self
 
+    def allow_only(self, *known: str) -> SpecTable:
+        """Refuse any other column, which may well be one of these misspelt."""
+        for heading in self.other_headings(*known):
+            fix = suggest(heading, [*known, *REMARKS], "Put remarks under `notes`.")
+            raise SpecError(f"unknown column '{heading}'", heading.location, fix=fix)
+        return self
+
     def other_headings(self, *known: str) -> list[Text]:
         """The headings besides these and the remarks."""
         skipped = {*map(fold, known), *REMARKS}
@@ -85,6 +92,15 @@ class Row:
             fix = "Type the cell again, with an apostrophe first if it starts with -, + or =."
             raise SpecError(f"the spreadsheet left its error {cell} in this cell", place, fix=fix)
         return Text(cell, place, self.table.prefixes)
+
+    def formula(self, heading: str) -> Text:
+        """A cell as an expression, with a number such as `1,5` or `(2)` written plainly.
+
+        This must come before segments are filled in, or `({rate})` would be a negative number.
+        """
+        cell = self[heading]
+        number = self.table.as_number(cell)
+        return cell if number is None else cell.derive(repr(number))
 
 
 class SpecFiles:

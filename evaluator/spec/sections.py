@@ -27,6 +27,9 @@ def as_entries(value: Any, key: Text) -> dict:
 def all_steps(steps: list) -> Iterator[dict]:
     """Each step's settings, with those inside loops."""
     for step in steps:
+        if not isinstance(step, dict):
+            place = getattr(step, "location", None)
+            raise SpecError("a step needs a name and a kind", place, fix="Write `- name: ...`.")
         yield step
         yield from all_steps(as_list(step.get("steps")))
 

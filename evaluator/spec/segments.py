@@ -10,11 +10,12 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from evaluator.errors import SpecError, suggest
+from evaluator.formats.numbers import is_code
 from evaluator.formats.settings import Settings
 from evaluator.formats.yaml_files import Entries
 from evaluator.located import Text
 from evaluator.spec.figures import Figure, Scalar, scalar
-from evaluator.spec.rows import SpecFiles
+from evaluator.spec.rows import SpecFiles, SpecTable
 from evaluator.spec.sections import as_entries, as_list
 
 MOST_SEGMENTS = 10_000
@@ -85,18 +86,9 @@ def require_filled(name: Text) -> Text:
 def read_dimension(name: Text, given: Any, files: SpecFiles) -> tuple[Dimension, list[Figure]]:
     """Members come as a list, as entries with attributes, or as the rows of a file."""
     members: list[tuple[Any, dict[str, Text]]]
-    figures = []
+    figures: list[Figure] = []
     if isinstance(given, Text):
-        table = files.table(given)
-        first, *rest = table.other_headings() or table.headings
-        members = []
-        for row in table:
-            cells = {str(heading): row[heading] for heading in rest}
-            numbers = {h: n for h, c in cells.items() if (n := table.as_number(c)) is not None}
-            members.append(
-                (row[first], cells | {h: cells[h].derive(repr(n)) for h, n in numbers.items()})
-            )
-            figures += [Figure.of_row(f"{row[first]}.{h}", n, row) for h, n in numbers.items()]
+        members, figures = _members_in(files.table(given))
     elif isinstance(given, dict):
         members = [(member, as_entries(each, member)) for member, each in given.items()]
     else:
@@ -111,11 +103,30 @@ def read_dimension(name: Text, given: Any, files: SpecFiles) -> tuple[Dimension,
     return dict(members), figures
 
 
+def _members_in(table: SpecTable) -> tuple[list[tuple[Any, dict[str, Text]]], list[Figure]]:
+    first, *rest = table.other_headings() or table.headings
+    members, figures = [], []
+    for row in table:
+        attributes = {}
+        for heading in rest:
+            cell = row[heading]
+            if is_code(cell):
+                attributes[str(heading)] = Text(cell, cell.location, cell.prefixes, quoted=True)
+                continue
+            attributes[str(heading)] = row.formula(heading)
+            if (number := table.as_number(cell)) is not None:
+                figures.append(Figure.of_row(f"{row[first]}.{heading}", number, row))
+        members.append((row[first], attributes))
+    return members, figures
+
+
 def combine(given: Any, known: Mapping[str, Dimension], files: SpecFiles) -> list[Segment]:
     """Every combination of a step's dimensions: by name, as some members of one, or new."""
     dimensions: list[tuple[Text, Dimension]] = []
     for entry in as_list(given):
         for name, members in entry.items() if isinstance(entry, dict) else [(entry, None)]:
+            if any(name == earlier for earlier, _ in dimensions):
+                raise SpecError(f"'{name}' is listed twice", name.location, fix="Keep one.")
             dimensions.append((name, _dimension(name, members, known, files)))
     if math.prod(len(members) for _, members in dimensions) > MOST_SEGMENTS:
         message = f"the step has more than {MOST_SEGMENTS:,} segments"
@@ -138,7 +149,9 @@ def _dimension(
     if given is None and whole is None:
         fix = suggest(name, known, "Define it under `segments` in model.yaml.")
         raise SpecError(f"unknown segments '{name}'", name.location, fix=fix)
-    if whole is None or not isinstance(given, list | None):
+    if whole and isinstance(given, Text) and "." not in given:  # one member, and not a file
+        given = [given]
+    if whole is None or given == [] or not isinstance(given, list | None):
         return read_dimension(name, given, files)[0]
     for member in given or ():
         if not isinstance(member, Text) or member not in whole:

@@ -136,7 +136,7 @@ class DataSettings(Settings):
 class TableOutput(Settings):
     name: Text
     format: Literal["csv", "parquet"] = "csv"
-    columns: list[Text] | None = None
+    columns: OneOrMore[Text] | None = None
 
     @classmethod
     def from_shorthand(cls, value: Any) -> Any:
@@ -153,7 +153,7 @@ class ReportTable(Settings):
     table: Text
     title: str = ""
     description: str = ""
-    columns: list[Text] | None = None
+    columns: OneOrMore[Text] | None = None
     percent: OneOrMore[Text] = []
 
     @classmethod

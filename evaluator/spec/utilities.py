@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from evaluator.choice.nests import NestTree
 from evaluator.errors import SpecError, suggest
 from evaluator.expression.syntax import Expression, parse
+from evaluator.formats.numbers import parse_number
+from evaluator.formats.sheets import fold
 from evaluator.located import Text
 from evaluator.spec.constants import ConstantScope
 from evaluator.spec.nests import NestSettings
@@ -57,13 +59,18 @@ def read_logit(
             filled = {heading: members[heading] for heading in columns if row.plain(heading)}
             terms += _terms(row, filled, scope, segment)
             if not filled and row.plain("expression") and ALTERNATIVE not in row["expression"]:
-                idle.append(parse(segment.fill(row["expression"])))
+                idle.append(parse(segment.fill(row.formula("expression"))))
     return LogitSpec(NestTree(alternatives, [nest.build(scope) for nest in nests]), terms, idle)
 
 
 def _members(headings: list[Text], nests: Sequence[NestSettings]) -> dict[str, list[Text]]:
     leaves = [leaf for nest in nests for leaf in nest.leaves()]
     groups = {each.name: each.leaves() for nest in nests for each in nest.walk()}
+    spellings: dict[str, Text] = {}
+    for heading in headings:
+        if (first := spellings.setdefault(fold(heading), heading)) != heading:
+            message = f"'{heading}' is spelt '{first}' at {first.location}"
+            raise SpecError(message, heading.location, fix="Spell an alternative in one way.")
     members = {str(h): groups[h] if h in groups and h not in leaves else [h] for h in headings}
     named = {name for names in members.values() for name in names}
     for leaf in leaves:
@@ -78,14 +85,12 @@ def _terms(
 ) -> Iterator[Term]:
     if not filled:
         return
-    text = segment.fill(row["expression"])
-    if (number := row.table.as_number(text)) is not None:
-        text = text.derive(repr(number))
+    text = segment.fill(row.formula("expression"))
     shared = None if ALTERNATIVE in text else parse(text)
     for heading, alternatives in filled.items():
-        cell = segment.fill(row[heading])
+        cell = segment.fill(row.formula(heading))
         for alternative in alternatives:
-            weight = _weight(for_alternative(cell, alternative), row.table, scope)
+            weight = _weight(for_alternative(cell, alternative), scope)
             expression = shared or parse(for_alternative(text, alternative))
             yield Term(row.plain("label") or text, expression, alternative, weight)
 
@@ -94,10 +99,10 @@ def for_alternative(text: Text, alternative: str) -> Text:
     return text.derive(text.replace(ALTERNATIVE, alternative))
 
 
-def _weight(cell: Text, table: SpecTable, scope: ConstantScope) -> float | None:
+def _weight(cell: Text, scope: ConstantScope) -> float | None:
     if cell.lower() == UNAVAILABLE:
         return None
-    if (number := table.as_number(cell)) is not None:
+    if not cell.startswith("(") and (number := parse_number(cell)) is not None:
         return float(number)
     if cell in scope.scalars and not cell.isidentifier():  # such as `in-vehicle time`
         return float(scope.scalars[cell])

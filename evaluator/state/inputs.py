@@ -59,7 +59,8 @@ class InputReader:
         """An input's file. None if it is optional and absent."""
         require_name(name, "an input")
         if name in self.state.tables or name in self.state.matrices:
-            raise SpecError(f"'{name}' names two inputs", name.location, fix="Rename one.")
+            fix = "Rename one. A network names its own as `node_table` and `link_table`."
+            raise SpecError(f"'{name}' names two inputs", name.location or file.location, fix=fix)
         if (path := self._path(file, optional)) is None:
             self.state.absent[name] = file
         return path
@@ -73,7 +74,7 @@ class InputReader:
         return path
 
     def _read(self, path: Path, columns: dict[Text, ColumnSettings]) -> InputTable:
-        table = read_table(path, _text_columns(columns))
+        table = _read_typed(path, columns)
         for name, given in columns.items():
             if table.layout.find(name) and given.type == "number":
                 table.numbers(name, blank=np.nan)
@@ -93,10 +94,13 @@ class InputReader:
         """The table with other files' rows after its own. A number that a file lacks is 0."""
         parts = [first]
         for more in settings.append:
+            if more.flag and first.layout.find(more.flag):
+                message = f"{settings.file} has a column '{more.flag}' already"
+                raise SpecError(message, more.flag.location, fix="Give the flag another name.")
             if more.flag:
                 first.frame[str(more.flag)] = False
             if path := self._path(more.file, more.optional):
-                parts.append(read_table(path, _text_columns(settings.columns)))
+                parts.append(_read_typed(path, settings.columns))
                 if settings.index:
                     parts[-1].ids(settings.index)
                 if more.flag:
@@ -126,8 +130,11 @@ class InputReader:
 
     def _feeds(self, file: Text, optional: bool) -> list[Path]:
         """A feed's zip or folder, or all that match a name with `*`."""
-        pattern = file.replace("\\", "/")
-        found = sorted(self.folder.glob(pattern)) if "*" in file else [self.folder / pattern]
+        pattern = Path(file.replace("\\", "/"))
+        found = [self.folder / pattern]
+        if "*" in file:  # glob takes no pattern that starts at a root
+            root = pattern.anchor
+            found = sorted((self.folder / root).glob(str(pattern.relative_to(root))))
         if found and found[0].exists():
             self.paths += found
             return found
@@ -141,8 +148,11 @@ class InputReader:
             self.state.matrices[str(name)] = MatrixSet(str(name), Keys(file.zones), matrices, path)
 
 
-def _text_columns(columns: dict[Text, ColumnSettings]) -> list[Text]:
-    return [name for name, each in columns.items() if each.type == "text"]
+def _read_typed(path: Path, columns: dict[Text, ColumnSettings]) -> InputTable:
+    text, numbers = (
+        [name for name, each in columns.items() if each.type == kind] for kind in ("text", "number")
+    )
+    return read_table(path, text, numbers=numbers)
 
 
 def add_link(state: State, table: Table, name: Text, settings: LinkSettings) -> None:

@@ -117,12 +117,10 @@ class DataScope(Scope):
         if anchor and name in anchor.children():
             fix = f"These are child rows. Write sum({'.'.join(path)}), or min or max."
         elif anchor and name in anchor.table.links:
-            link = anchor.table.links[name]
+            broken = taken < len(path) - 1
             fix = (
-                f"This link needs the column '{link.by}' and the table '{link.table}' to "
-                "exist by now."
+                self._mend_link(anchor, name) if broken else f"This is a link. Write {name}.COLUMN."
             )
-            fix = fix if taken < len(path) - 1 else f"This is a link. Write {name}.COLUMN."
         elif not taken and name.among(self.state.tables):
             fix = (
                 "Add a link to that table, "
@@ -141,3 +139,12 @@ class DataScope(Scope):
             name = name.derive(whole) if any(n.startswith(f"{name}.") for n in known) else name
         place = f" in {anchor.table.name}" if anchor else ""
         raise SpecError(f"unknown name '{name}'{place}", fix=fix or suggest(name, known))
+
+    def _mend_link(self, anchor: Anchor, name: Text) -> str:
+        link, tables = anchor.table.links[name], self.state.tables
+        if link.table not in tables:
+            lacking = f"the table '{link.table}'"
+            fix = self.state.why_absent(Text(link.table)) or suggest(link.table, tables)
+        else:
+            lacking, fix = f"the column '{link.by}'", suggest(link.by, anchor.table.columns)
+        return f"This link needs {lacking} to exist by now. {fix}"

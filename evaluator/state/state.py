@@ -13,6 +13,7 @@ from evaluator.expression.backends import Backend
 from evaluator.expression.graph import Kind
 from evaluator.expression.positions import Keys
 from evaluator.located import Text
+from evaluator.spec.constants import require_name
 from evaluator.spec.figures import Figure
 from evaluator.spec.model import Spec
 from evaluator.state.columns import Column
@@ -78,9 +79,14 @@ class State:
         found = name.among(self.absent)
         return found and f"The data has no {self.absent[found]}. Test for it with has({name})."
 
+    @property
+    def has_zone_table(self) -> bool:
+        """Whether the model has a table of zones, or has named one that it should have."""
+        return bool(self.zones.location or self.zones.among(self.tables))
+
     def zone_table(self, name: Text | None = None) -> Table:
         """The zones of a step over pairs: a table, or failing that the first matrices' zones."""
-        if name is None and not self.zones.among(self.tables) and self.matrices:
+        if name is None and not self.has_zone_table and self.matrices:
             return zones_of(next(iter(self.matrices.values())))
         table = self.table(name or self.zones)
         if table.index is None:
@@ -90,8 +96,11 @@ class State:
             )
         return table
 
-    def put_table(self, table: Table, step: str) -> None:
-        table.made_by = step
+    def put_table(self, table: Table, step: Text) -> None:
+        if table.name in self.matrices:
+            fix = "Give the table another name."
+            raise SpecError(f"'{table.name}' is a set of matrices", step.location, fix=fix)
+        table.made_by = str(step)
         self.tables[table.name] = table
         self.access.writes |= {f"{table.name}.{name}" for name in table.columns}
 
@@ -107,6 +116,10 @@ class State:
     ) -> None:
         """Add or replace a matrix. A set keeps its own order of zones."""
         key = str(into.defined)
+        require_name(into.derive(key), "a set of matrices")
+        if not name or name == "." or "/" in name:  # in an OMX file, these would be folders
+            fix = "Name the matrix, or its alternative or segment, with letters, digits and _."
+            raise SpecError(f"'{name}' cannot be the name of a matrix", into.location, fix=fix)
         if key in self.tables:
             raise SpecError(
                 f"'{key}' is a table", into.location, fix="Give the matrices another name."

@@ -84,12 +84,16 @@ class Table:
         found: list[str] = []
         for name in [Text("*")] if names is None else names:
             if name.endswith("*"):
-                found += [column for column in self.columns if column.startswith(name[:-1])]
+                starts = tuple(prefix + name[:-1] for prefix in (*name.prefixes, ""))
+                found += [column for column in self.columns if column.startswith(starts)]
             elif column := self.find(name, loosely=True):
                 found.append(column)
             elif not missing_ok:
                 message = f"{self.name} has no column '{name}'"
                 raise SpecError(message, name.location, fix=suggest(name, self.columns))
+        if names and not found and not missing_ok:
+            message = f"no column of {self.name} matches '{names[0]}'"
+            raise SpecError(message, names[0].location, fix=suggest(names[0], self.columns))
         return list(dict.fromkeys(found))
 
     def locate(self, row: int) -> Location | None:

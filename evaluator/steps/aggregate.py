@@ -68,12 +68,15 @@ class Aggregate(WholeStep[AggregateSettings]):
             settings, state = group[0].settings, group[0].state
             target = self._target(settings, state)
             parts = [_part(case, target) for case in group]
+            if any(part.keys.keys() != parts[0].keys.keys() for part in parts):
+                fix = "Give each key one name, or put the segment's name in `into`."
+                raise SpecError("the segments have different keys", settings.at("by"), fix=fix)
             frame = None if state.checking else combine(parts)
             kinds = {name: kind for part in parts for name, kind in part.kinds.items()}
             kinds |= {n: k for part in parts for n, k in part.kinds.items() if k is Kind.FLOAT}
             if target is None:
                 keys = {name: value.kind for name, value in parts[0].keys.items()}
-                state.put_table(_new_table(str(into.defined), frame, keys, kinds), self.name)
+                state.put_table(_new_table(str(into.defined), frame, keys, kinds), settings.name)
             else:
                 _add_to(state, target, settings, frame, parts, kinds)
 
@@ -172,16 +175,19 @@ def _add_to(
 ) -> None:
     """Groups with no rows have a sum of 0, and a blank mean, min and max."""
     size = target.length or 0
+    groups = np.asarray(() if frame is None else frame[GROUP], np.int64)
     for name, kind in kinds.items():
-        values = None
-        if frame is not None:
-            summed = any(part.measures[name][1] == "sum" for part in parts if name in part.measures)
-            dtype = np.float32 if settings.origin else frame[name].dtype if summed else np.float64
-            values = np.full(size**2 if settings.origin else size, 0 if summed else np.nan, dtype)
-            values[frame[GROUP].to_numpy(np.int64)] = frame[name]
+        summed = any(part.measures[name][1] == "sum" for part in parts if name in part.measures)
         if settings.origin:
-            cells = None if values is None else values.reshape(size, size)
+            cells = None
+            if frame is not None:
+                cells = np.full((size, size), 0 if summed else np.nan, np.float32)
+                cells.flat[groups] = frame[name].to_numpy(np.float32)
             state.put_matrix(settings.into, name, target.keys, cells)
         else:
-            column = Column(kind) if values is None else _typed(values, kind)
+            column = Column(kind)
+            if frame is not None:
+                # Through floats, the largest of some long ids would be another id.
+                values = frame[name].astype("Int64" if kind is Kind.INT else float).set_axis(groups)
+                column = Column.of(values.reindex(range(size), fill_value=0 if summed else np.nan))
             state.put_column(target, settings.into.derive(name).defined, column)

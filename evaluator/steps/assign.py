@@ -9,7 +9,9 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
+from evaluator.errors import SpecError
 from evaluator.expression.graph import Kind
+from evaluator.expression.syntax import parse
 from evaluator.located import Text
 from evaluator.network.assignment import Assignment, TrafficClass, assign
 from evaluator.spec.segments import require_filled
@@ -67,12 +69,13 @@ class Assign(WholeStep[AssignSettings]):
                     for r, c in zip(results, cases, strict=True)
                 ]
                 table = Table.of(name, pd.concat(frames, ignore_index=True)[list(columns)])
-            state.put_table(table, self.name)
+            state.put_table(table, self.settings.name)
 
     def _assign(self, case: Case[AssignSettings], done: float) -> Assignment | None:
         settings, state = case.settings, case.state
         network = find_network(state, settings.network)
         zones = network_zones(state, network, settings.zones)
+        _require_own_names(case)
         links = case.domain().rows(state.tables[network.link_table])
         functions = LinkFunctions(links)
         classes = build_classes(case, settings.classes, network, zones, functions)
@@ -82,7 +85,7 @@ class Assign(WholeStep[AssignSettings]):
             c.values
             for c in links.columns([links.amount(settings.preload, "the preload"), *queries])
         )
-        gap, most = map(case.constant_scope().number, (settings.gap, settings.iterations))
+        gap, most = _limits(case)
         result = None
         if not state.checking:
             with naming_links(links.table, settings.location):
@@ -91,7 +94,7 @@ class Assign(WholeStep[AssignSettings]):
                     classes,
                     delay,
                     gap,
-                    int(most),
+                    most,
                     preload,
                     dict(zip(settings.select_links, selected, strict=True)),
                     start=state.memory.get(case.label),
@@ -107,31 +110,58 @@ class Assign(WholeStep[AssignSettings]):
         return result
 
 
+def _limits(case: Case[AssignSettings]) -> tuple[float, int]:
+    settings = case.settings
+    gap, most = map(case.constant_scope().number, (settings.gap, settings.iterations))
+    if gap < 0:
+        raise SpecError("the gap is negative", settings.at("gap"), fix="Give one such as 0.0001.")
+    if most < 1 or most % 1:
+        message = f"an assignment cannot have {most:g} iterations"
+        raise SpecError(message, settings.at("iterations"), fix="Give a whole number, from 1.")
+    return gap, int(most)
+
+
+def _column(case: Case[AssignSettings], first: str, *rest: str) -> Text:
+    """The name of one result, with the segment after its first word."""
+    settings = case.settings
+    words = [require_filled(settings.result), first, case.segment.label, *rest]
+    return settings.network.derive("_".join(filter(None, words)))
+
+
+def _require_own_names(case: Case[AssignSettings]) -> None:
+    settings = case.settings
+    taken = [name for name in settings.select_links if name in ("volume", "pce_volume", "time")]
+    if name := next(iter(taken + [name for name in settings.let if name == "volume"]), None):
+        raise SpecError(f"the assignment gives '{name}' itself", name.location, fix="Rename this.")
+    if not case.state.variables:
+        return
+    time = _column(case, "time")
+    for text in settings.delay, *settings.let.values():
+        if time not in settings.let and (time,) in parse(text).paths():
+            message = f"the delay reads '{time}', which each pass replaces with the congested time"
+            fix = "Copy the free-flow time to another column before the loop, or give a `result`."
+            raise SpecError(message, text.location, fix=fix)
+
+
 def _store(
     case: Case[AssignSettings], links: Table, zones: Table, classes: list[TrafficClass], result: Any
 ) -> None:
     settings, state, names = case.settings, case.state, [each.name for each in classes]
-    suffix = case.segment.label
 
-    def named(*parts: str) -> Text:
-        return settings.network.derive(
-            "_".join(filter(None, [require_filled(settings.result), parts[0], suffix, *parts[1:]]))
-        )
+    def put(values: Any, *words: str) -> None:
+        state.put_column(links, _column(case, *words).defined, Column(Kind.FLOAT, values))
 
-    def put(name: Text, values: Any) -> None:
-        state.put_column(links, name.defined, Column(Kind.FLOAT, values))
-
-    put(named("volume"), result and sum(result.volumes.values()))
-    put(named("pce_volume"), result and result.pce_volume)
-    put(named("time"), result and result.time)
+    put(result and sum(result.volumes.values()), "volume")
+    put(result and result.pce_volume, "pce_volume")
+    put(result and result.time, "time")
     for name in names:
-        put(named("volume", name), result and result.volumes[name])
+        put(result and result.volumes[name], "volume", name)
     by_zone = [name for name, each in zip(names, classes, strict=True) if each.zones is not None]
     for query in settings.select_links:
         found = result and result.select_links[query]
-        put(named(query), found and sum(found.volumes.values()))
+        put(found and sum(found.volumes.values()), query)
         for name in by_zone:
-            matrix = "__".join(filter(None, [name, suffix]))
+            matrix = "__".join(filter(None, [name, case.segment.label]))
             state.put_matrix(query, matrix, zones.keys, found and found.trips[name])
 
 

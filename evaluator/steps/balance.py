@@ -44,7 +44,7 @@ class BalanceSettings(StepSettings):
     columns: Text | None = None
     zones: Text | None = None
     table: Text | None = None
-    controls: list[Control] = []
+    controls: OneOrMore[Control] = []
     tolerance: float = Field(default=1e-5, gt=0)
     iterations: int = Field(default=1000, gt=0)
 

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Generic, TypeVar
 
 from evaluator.errors import SpecError, short_path, suggest
-from evaluator.formats.settings import Settings
+from evaluator.formats.settings import OneOrMore, Settings
 from evaluator.located import Text
 from evaluator.spec.constants import ConstantScope, require_name
 from evaluator.spec.figures import Figure, Scalar, read_coefficients, read_overrides
@@ -16,7 +17,7 @@ from evaluator.spec.model import Spec
 from evaluator.spec.sections import as_list
 from evaluator.spec.segments import Segment, combine, require_filled
 from evaluator.state.domain import Domain
-from evaluator.state.state import State
+from evaluator.state.state import Access, State
 
 Progress = Callable[[float, str], None]  # the share of a step that is done, and what it is doing
 
@@ -39,7 +40,7 @@ class StepSettings(Settings):
     when: Text | None = None
     segments: Any = None
     coefficients: Any = None
-    overrides: Any = None  # written by scenarios
+    overrides: OneOrMore[dict[Text, Any] | Text] = []  # written by scenarios
 
 
 Own = TypeVar("Own", bound=StepSettings)
@@ -79,6 +80,26 @@ class Case(Generic[Own]):
         return given.derive(into), name or self.segment.label or self.settings.name
 
 
+@contextmanager
+def own_results(case: Case[Any], written: set[str]) -> Iterator[None]:
+    """A segment may build on what earlier ones have `written`, but not replace it unread."""
+    state = case.state
+    outer, own = state.access, Access()
+    state.access = own
+    try:
+        yield
+    finally:
+        state.access = outer
+    outer.reads |= own.reads
+    outer.writes |= own.writes
+    if lost := sorted((own.writes & written) - own.reads):
+        fields = "_".join(f"{{{name}}}" for name in case.segment.members)
+        message = f"{case.label} would replace {lost[0]}, which another segment has written"
+        fix = f"Put {fields} in the result's name, so that each segment has its own."
+        raise SpecError(message, case.settings.at("segments"), fix=fix)
+    written |= own.writes
+
+
 class Step(ABC, Generic[Own]):
     """A kind of step. `apply` serves both to check a spec and to run it.
 
@@ -95,14 +116,17 @@ class Step(ABC, Generic[Own]):
         self.inner: list[Step] = []  # the steps of a loop
 
     def segments(self) -> list[Segment]:
-        return combine(self.settings.segments, self.spec.dimensions, self.spec.files)
+        try:
+            return combine(self.settings.segments, self.spec.dimensions, self.spec.files)
+        except SpecError as error:
+            error.location = error.location or self.settings.at("segments")
+            raise
 
     def is_wanted(self, state: State) -> bool:
         if self.settings.when is None:
             return True
-        if Domain(state, self.spec.scalars | state.variables, self.spec.lookups).scalar(
-            self.settings.when
-        ):
+        domain = Domain(state, self.spec.scalars | state.variables, self.spec.lookups)
+        if domain.holds(self.settings.when):
             return True
         if any(name in self.settings.when for name in state.variables):
             return False  # it may well run in another pass of its loop
@@ -121,9 +145,11 @@ class Step(ABC, Generic[Own]):
         self.apply_all(cases)
 
     def apply_all(self, cases: Sequence[Case[Own]]) -> None:
+        written: set[str] = set()
         for number, case in enumerate(cases):
             self.progress(number / len(cases), case.segment.label)
-            self.apply(case)
+            with own_results(case, written):
+                self.apply(case)
 
     @abstractmethod
     def apply(self, case: Case[Own]) -> None: ...
@@ -132,11 +158,14 @@ class Step(ABC, Generic[Own]):
         settings = segment.fill(self.settings)
         files = self.spec.files
         coefficients = read_coefficients(files, _files_for(segment, settings.coefficients))
-        for given in as_list(settings.overrides):
+        for given in settings.overrides:
             changed = read_overrides(files, given)
             coefficients |= {name: each for name, each in changed.items() if name in coefficients}
         for figure in coefficients.values():
             self.record(state, figure)
+            if figure.name in self.spec.overrides:
+                text = f"Setting {figure.name} leaves the coefficient of that name in {self.name}."
+                state.note("warning", f"{text} A scenario's `coefficients` can change it.")
         for name, figure in coefficients.items():
             value = figure.value
             for key in self._adjustment_names(segment, name):
@@ -166,7 +195,7 @@ class Step(ABC, Generic[Own]):
                 for key in self._adjustment_names(c.segment, n)
             }
             adjusted.require_known(names, ())
-        for given in as_list(cases[0].settings.overrides):
+        for given in cases[0].settings.overrides:
             for name, figure in read_overrides(self.spec.files, given).items():
                 if name not in known:
                     message = f"the step {self.name} has no coefficient '{name}'"
@@ -188,9 +217,14 @@ def _files_for(segment: Segment, given: Any) -> list[Text]:
     files: list[Text] = []
     for entry in as_list(given):
         if isinstance(entry, dict):
+            if not segment.members:
+                fix = "Name a file of `name,value`. Entries give a file for each of the `segments`."
+                raise SpecError(
+                    "the step has no segments", getattr(entry, "location", None), fix=fix
+                )
             names = [*segment.members.values(), segment.label]
             if not (found := [file for name, file in entry.items() if name in names]):
-                fix = "Name a file for each segment, and give the step `segments` or `segment_by`."
+                fix = "Name a file for each segment."
                 place = getattr(entry, "location", None)
                 raise SpecError(
                     f"there is no file for the segment '{segment.label}'", place, fix=fix

@@ -17,11 +17,12 @@ from evaluator.expression.values import Fault, Value
 from evaluator.formats.settings import OneOrMore
 from evaluator.located import Text
 from evaluator.spec.constants import require_name
+from evaluator.spec.figures import scalar
 from evaluator.spec.sections import as_list
 from evaluator.spec.segments import Segment, require_filled
 from evaluator.state.columns import Column
 from evaluator.state.domain import Domain
-from evaluator.steps.base import Case, WholeStep
+from evaluator.steps.base import Case, WholeStep, own_results
 from evaluator.steps.logit_model import LogitModel, LogitSettings
 
 
@@ -50,17 +51,22 @@ class Choice(WholeStep[ChoiceSettings]):
 
     def apply_all(self, cases: Sequence[Case[ChoiceSettings]]) -> None:
         groups = [cases] if self.settings.segment_by else [[case] for case in cases]
+        written: set[str] = set()
         for number, group in enumerate(groups):
             self.progress(number / len(groups), group[0].segment.label)
-            choosers = self._choosers(group)
-            models = [LogitModel(*each) for each in zip(group, choosers, strict=True)]
-            results = _Results(group[0], models)
-            for model in models:
-                if group[0].state.checking:
-                    model.domain.precheck(model.faults())
-                else:
-                    results.fill(model)
-            results.store()
+            with own_results(group[0], written):
+                self._choose(group)
+
+    def _choose(self, group: Sequence[Case[ChoiceSettings]]) -> None:
+        choosers = self._choosers(group)
+        models = [LogitModel(*each) for each in zip(group, choosers, strict=True)]
+        results = _Results(group[0], models)
+        for model in models:
+            if group[0].state.checking:
+                model.domain.precheck(model.faults())
+            else:
+                results.fill(model)
+        results.store()
 
     def _choosers(self, cases: Sequence[Case[ChoiceSettings]]) -> list[Domain]:
         settings, state = cases[0].settings, cases[0].state
@@ -85,6 +91,12 @@ def _memberships(rows: Domain, by: Text, cases: Sequence[Case[ChoiceSettings]]) 
     """Whether a chooser is in each segment. One who is in none is an error."""
     graph, value = rows.graph, rows.value(by)
     labels = [case.segment.label for case in cases]
+    if value.kind is not Kind.TEXT and (
+        word := next((n for n in labels if isinstance(scalar(Text(n)), str)), None)
+    ):
+        message = f"'{by}' gives numbers, but a segment is named '{word}'"
+        fix = 'Name the segments by number, or give their names: `"low" if x < 2 else "high"`.'
+        raise SpecError(message, by.location, fix=fix)
     names = [rows.value(by.derive(repr(n) if value.kind is Kind.TEXT else n)) for n in labels]
     members = [operations.compare(graph, "eq", value, name) for name in names]
     outside = graph.negate(graph.any(member.node for member in members))

@@ -63,12 +63,11 @@ class Compute(WholeStep[ComputeSettings]):
 
     def _formulas(self, case: Case[ComputeSettings]) -> Iterator[tuple[Text, Text]]:
         for file in case.settings.expressions:
-            for row in self.spec.files.table(file).require("target", "expression"):
+            table = self.spec.files.table(file).require("target", "expression")
+            for row in table.allow_only("target", "expression", "label"):
                 if not row.plain("target") and not row.plain("expression"):
                     continue  # a heading between rows
-                text = row["expression"]
-                if (number := row.table.as_number(text)) is not None:
-                    text = text.derive(repr(number))
+                text = row.formula("expression")
                 self.record(case.state, Figure.of_row(row.plain("target"), str(text), row))
                 yield case.segment.fill(row["target"]), case.segment.fill(text)
         yield from case.settings.values.items()
@@ -88,11 +87,18 @@ def _compute(parts: Sequence[Formula]) -> None:
     else:
         value = domain.value(expression) if settings.table else domain.number(expression)
     if settings.matrices:
-        state.put_matrix(
-            require_filled(settings.matrices), target, domain.table.keys, domain.matrix(value)
-        )
+        _store_matrix(domain, require_filled(settings.matrices), target, value)
     else:
         store_column(domain, target.defined, value)
+
+
+def _store_matrix(pairs: Domain, into: Text, target: Text, value: Value) -> None:
+    cells = pairs.matrix(value)
+    pairs.state.put_matrix(into, target, pairs.table.keys, cells)
+    if cells is not None and (blank := np.isnan(cells)).any():
+        count, first = int(blank.sum()), pairs.describe(int(blank.argmax()))
+        text = f"{into.defined}.{target} is blank in {count:,} cells, the first being {first}."
+        pairs.state.note("warning", text)
 
 
 def compute_column(domain: Domain, table: Table, target: Text, expression: Text) -> None:
@@ -108,6 +114,8 @@ def store_column(domain: Domain, target: Text, value: Value) -> None:
             f"'{target}' is a constant, and cannot be a column too", target.location, fix=fix
         )
     table, (column,) = domain.table, domain.columns([value])
+    if old := table.columns.get(target):
+        column.heading = old.heading  # so that a name still finds it in any letter case
     domain.state.put_column(table, target, column)
     if column.values is None or column.kind is not Kind.FLOAT:
         return

@@ -7,6 +7,7 @@ from typing import Literal
 from pydantic import Field
 
 from evaluator.demand.gravity import distribute
+from evaluator.errors import InputError
 from evaluator.expression import operations
 from evaluator.located import Text
 from evaluator.steps.base import Case, Step, StepSettings
@@ -44,6 +45,10 @@ class Gravity(Step[GravitySettings]):
             weight = operations.arithmetic(pairs.graph, "mul", weight, factor)
         friction, trips = pairs.matrix(weight), None
         if friction is not None:
+            if productions.any() and not attractions.any():
+                message = f"{case.label} has productions, but no zone has attractions"
+                fix = "Check the columns that the attractions read."
+                raise InputError(message, settings.attractions.location, fix=fix)
             both = settings.constraint == "both"
             with naming_zones(zones, settings.friction, ("productions", "attractions"), "friction"):
                 fit = distribute(

@@ -9,7 +9,7 @@ from evaluator.formats.settings import validate
 from evaluator.located import Text
 from evaluator.spec.document import defined_twice
 from evaluator.spec.model import Spec
-from evaluator.spec.sections import all_steps
+from evaluator.spec.sections import all_steps, as_list
 from evaluator.steps.aggregate import Aggregate
 from evaluator.steps.assign import Assign
 from evaluator.steps.balance import Balance
@@ -54,5 +54,5 @@ def build_step(spec: Spec, entry: Any) -> Step:
         place = getattr(kind, "location", entry.location)
         raise SpecError(message, place, fix=suggest(str(kind or ""), KINDS))
     step = KINDS[kind](spec, validate(KINDS[kind].settings_type, entry))
-    step.inner = [build_step(spec, inner) for inner in entry.get("steps") or ()]
+    step.inner = [build_step(spec, inner) for inner in as_list(entry.get("steps"))]
     return step

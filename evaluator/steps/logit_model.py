@@ -47,7 +47,7 @@ class LogitModel:
     def __init__(self, case: Case[Any], domain: Domain) -> None:
         files, settings = case.spec.files, case.settings
         tables = [files.table(require_filled(name)) for name in settings.utilities]
-        nests = [case.segment.fill(nest) for nest in read_nests(settings.nests, files)]
+        nests = case.segment.fill(read_nests(settings.nests, files, settings.at("nests")))
         spec = read_logit(tables, nests, case.constant_scope(), case.segment)
         self.domain, self.graph, self.label = domain, domain.graph, case.label
         self.alternatives = [str(name) for name in spec.tree.alternatives]

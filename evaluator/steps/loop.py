@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from fnmatch import fnmatchcase
 from typing import Any
 
@@ -14,6 +15,7 @@ from evaluator.expression.graph import Kind
 from evaluator.formats.settings import OneOrMore
 from evaluator.located import Text
 from evaluator.spec.constants import ConstantScope
+from evaluator.spec.model import Spec
 from evaluator.state.columns import Column
 from evaluator.state.domain import Domain
 from evaluator.state.findings import Check
@@ -26,9 +28,8 @@ MOST_ITERATIONS = 1000
 
 
 class LoopSettings(StepSettings):
-    segments: None = None
     iterations: Text
-    steps: list[Any] = Field(min_length=1)
+    steps: OneOrMore[Any] = Field(min_length=1)
     average: OneOrMore[Text] = []
     watch: OneOrMore[Text] = []
     tolerance: Text | None = None
@@ -37,6 +38,18 @@ class LoopSettings(StepSettings):
 
 class Loop(Step[LoopSettings]):
     settings_type = LoopSettings
+
+    def __init__(self, spec: Spec, settings: LoopSettings) -> None:
+        super().__init__(spec, settings)
+        if settings.segments or settings.coefficients or settings.overrides:
+            message = f"the loop {self.name} can have no segments or coefficients"
+            raise SpecError(message, settings.location, fix="Give them to a step inside it.")
+        if settings.tolerance and not (settings.average or settings.watch):
+            fix = "Name the results that must settle, in `average` or `watch`."
+            raise SpecError("the tolerance applies to nothing", settings.at("tolerance"), fix=fix)
+        if "iteration" in settings.measures:
+            message = "'iteration' is a column of the loop's table already"
+            raise SpecError(message, settings.at("measures"), fix="Rename the measure.")
 
     @property
     def passes(self) -> int:
@@ -58,13 +71,18 @@ class Loop(Step[LoopSettings]):
         settings, runner, rows = self.settings, runner or Runner(), []
         tolerance = self._constant(settings.tolerance) if settings.tolerance else None
         history = _History(settings)
-        # Checking the first pass and a later one meets every name that the others do.
-        for iteration in range(1, (min(self.passes, 2) if state.checking else self.passes) + 1):
+        done: set[Step] = set()
+        for iteration in range(1, self.passes + 1):
             state.variables[f"{self.name}.iteration"] = iteration
-            history.begin(iteration)
+            history.begin()
             for step in self.inner:
+                # Two passes meet every name, but for those of a step whose `when` waits longer.
+                if state.checking and iteration > 2 and step in done:
+                    continue
                 outer, state.access = state.access, Access()
                 runner.run(step, state, lambda: history.absorb(state))
+                if state.access.writes and not step.inner:
+                    done.add(step)
                 outer.reads |= state.access.reads
                 outer.writes |= state.access.writes
                 state.access = outer
@@ -86,7 +104,7 @@ class Loop(Step[LoopSettings]):
         self, state: State, rows: pd.DataFrame, history: _History, tolerance: float | None
     ) -> None:
         table = Table.of(f"{self.name}_convergence", rows, "iteration")
-        state.put_table(table.declared() if state.checking else table, self.name)
+        state.put_table(table.declared() if state.checking else table, self.settings.name)
         if tolerance is not None and len(rows) > 1:
             name, source = f"{self.name}: relative change in the last pass", f"{len(rows)} passes"
             state.add_check(Check(name, history.largest_change(), 0.0, tolerance, source))
@@ -100,28 +118,49 @@ class _History:
         self.before: dict[str, np.ndarray] = {}
         self.now: dict[str, np.ndarray] = {}
         self.written: set[str] = set()
-        self.iteration = 0
+        self.this_pass: set[str] = set()
+        self.counts: Counter[str] = Counter()  # the passes that have written each result
+        self.rows: dict[str, pd.Index] = {}  # the ids of each table
 
-    def begin(self, iteration: int) -> None:
-        self.iteration, self.before, self.now = iteration, self.before | self.now, {}
+    def begin(self) -> None:
+        self.before, self.now, self.this_pass = self.before | self.now, {}, set()
 
     def absorb(self, state: State) -> None:
         """Average what a step has just written, so that the next step reads the average."""
         self.written |= state.access.writes
         for name in sorted(state.access.writes):
-            if not _matching(name, self.patterns):
-                continue
-            owner, _, part = name.partition(".")
-            values = _numbers(state, owner, part, _matching(name, self.patterns)[0])
-            if values is not None and name in self.before and _matching(name, self.averaged):
-                share = values.dtype.type(1 / self.iteration)
-                values = self.before[name] * (1 - share) + values * share
-                if owner in state.matrices:
-                    state.matrices[owner].matrices[part] = Matrix(values)
-                else:
-                    state.tables[owner].columns[part] = Column.of(values)
-            if values is not None:
-                self.now[name] = values
+            if patterns := _matching(name, self.patterns):
+                self._absorb(state, name, patterns[0])
+
+    def _absorb(self, state: State, name: str, pattern: Text) -> None:
+        owner, _, part = name.partition(".")
+        if table := state.tables.get(owner):
+            if part == table.index:
+                return
+            self._require_same_rows(table, pattern)
+        averaged = pattern in self.averaged
+        if averaged and name in self.this_pass:
+            message = f"two steps in the loop write {name}, so it has no one value to average"
+            raise SpecError(message, pattern.location, fix="Give the first result another name.")
+        self.this_pass.add(name)
+        if (values := _numbers(state, owner, part, pattern)) is None:
+            return
+        self.counts[name] += 1
+        if averaged and name in self.before:
+            share = values.dtype.type(1 / self.counts[name])
+            values = self.before[name] * (1 - share) + values * share
+            if table:
+                table.columns[part] = Column.of(values)
+            else:
+                state.matrices[owner].matrices[part] = Matrix(values)
+        self.now[name] = values
+
+    def _require_same_rows(self, table: Table, pattern: Text) -> None:
+        ids = pd.Index(table.ids)
+        if not self.rows.setdefault(table.name, ids).equals(ids):
+            message = f"the rows of {table.name} differ between passes, and cannot be compared"
+            fix = "Aggregate into an input table, whose rows stay the same."
+            raise SpecError(message, pattern.location, fix=fix)
 
     def changes(self) -> dict[str, float]:
         """For each pattern, the sum of the differences from the last pass over that pass's sum."""
@@ -148,9 +187,14 @@ class _History:
 
 
 def _matching(name: str, patterns: list[Text]) -> list[Text]:
-    return [
-        p for p in patterns if any(fnmatchcase(name, prefix + p) for prefix in (*p.prefixes, ""))
-    ]
+    return [p for p in patterns if any(fnmatchcase(name, each) for each in _prefixed(p))]
+
+
+def _prefixed(pattern: Text) -> list[str]:
+    """In an include, a prefix may stand before the table or set, the column, or both."""
+    owner, dot, part = pattern.partition(".")
+    prefixes = (*pattern.prefixes, "")
+    return [first + owner + (dot and dot + then + part) for first in prefixes for then in prefixes]
 
 
 def _numbers(state: State, owner: str, part: str, pattern: Text) -> np.ndarray | None:

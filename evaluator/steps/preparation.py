@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from evaluator.errors import SpecError, suggest
+from evaluator.expression.syntax import is_name
+from evaluator.formats.sheets import fold
 from evaluator.located import Text
 from evaluator.spec.figures import Figure
 from evaluator.spec.model import Spec
@@ -12,6 +14,8 @@ from evaluator.state.state import State
 from evaluator.state.tables import Table
 from evaluator.steps.compute import compute_column
 from evaluator.steps.connectors import add_connectors
+
+LINK_ENDS = ("from_node_id", "to_node_id", "directed")
 
 
 def prepare_inputs(spec: Spec, state: State) -> None:
@@ -31,10 +35,22 @@ def prepare_inputs(spec: Spec, state: State) -> None:
                 if (found := table.find(column, loosely=True)) is None:
                     message = f"{table.name} has no input column '{column}' to edit"
                     raise SpecError(message, column.location, fix=suggest(column, table.columns))
+                if _shapes_network(state, table, found):
+                    message = f"an edit of '{found}' cannot change how the network is joined"
+                    raise SpecError(message, column.location, fix="Name another file of it.")
                 compute_column(
                     Domain(state, scalars, spec.lookups), table, column.derive(found), expression
                 )
                 state.note("derived", f"{table.name}.{found} is edited to `{expression}`.")
+
+
+def _shapes_network(state: State, table: Table, column: str) -> bool:
+    """Whether the column went into a graph, which is built as the files are read."""
+    return any(
+        (table.name == network.link_table and fold(column) in LINK_ENDS)
+        or (table.name == network.node_table and fold(column) == "zone_id")
+        for network in state.networks.values()
+    )
 
 
 def _fill(domain: Domain, table: Table, name: Text, settings: ColumnSettings) -> None:
@@ -46,10 +62,14 @@ def _fill(domain: Domain, table: Table, name: Text, settings: ColumnSettings) ->
         state.note("skipped", f"The data has no column {name} in {table.name}.")
     if default is None or (found and not table.columns[found].blanks.any()):
         return
-    blanks = f"{int(table.columns[found].blanks.sum()):,} blank cells of " if found else ""
-    expression = default.derive(f"({default}) if blank({name}) else {name}") if found else default
+    expression, lack = default, f"The data lacks {table.name}.{name}"
+    if found:
+        blanks, own = table.columns[found].blanks, found if is_name(found) else fold(found)
+        lack = f"{table.name}.{name} is blank in {int(blanks.sum()):,} rows"
+        if not blanks.all():  # a column of blanks alone has no type to agree with
+            expression = default.derive(f"({default}) if blank({own}) else {own}")
     compute_column(domain, table, name.derive(found or name), expression)
-    state.note("derived", f"The data lacks {blanks}{table.name}.{name}, and `{default}` stands in.")
+    state.note("derived", f"{lack}, and `{default}` stands in.")
     figure = Figure(
         f"{table.name}.{name}", default, settings.status or "", settings.source, name.location
     )

@@ -38,7 +38,7 @@ class SkimSettings(StepSettings):
     cost: Text
     allowed: Text = Text("True")
     both_ways: bool = False
-    skims: dict[Text, Text]
+    skims: dict[Text, Text] = Field(min_length=1)
     into: Text
     zones: Text | None = None
     intrazonal: Intrazonal = Intrazonal()
@@ -57,6 +57,9 @@ class Skim(Step[SkimSettings]):
             links, settings.allowed, [settings.cost, *settings.skims.values()]
         )
         factor = case.constant_scope().number(settings.intrazonal.factor)
+        if factor < 0:
+            fix = "Give a share of the nearest zones' value, such as 0.5."
+            raise SpecError("the intrazonal factor is negative", settings.at("intrazonal"), fix=fix)
         for name in settings.intrazonal.skims or ():
             if name not in settings.skims:
                 raise SpecError(
@@ -91,7 +94,7 @@ def link_values(links: Domain, allowed: Text, expressions: list[Text]) -> list[A
 
 def network_zones(state: State, network: Network, name: Text | None) -> Table:
     """The zones of a step on a network: a table's, or without one all the centroids."""
-    if name or state.zones.among(state.tables):
+    if name or state.has_zone_table:
         table = state.zone_table(name)
         network.require_centroids(table)
         return table

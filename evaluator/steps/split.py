@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
+from pydantic import Field
 
 from evaluator.choice.logit_kernel import add_shares
 from evaluator.expression.values import merge
@@ -24,7 +25,7 @@ class SplitSettings(LogitSettings):
     into: Text
     matrix: Text = Text("{alternative}")
     zones: Text | None = None
-    keep: OneOrMore[Literal["trips", "logsum"]] = ["trips"]
+    keep: OneOrMore[Literal["trips", "logsum"]] = Field(["trips"], min_length=1)
 
 
 Target = tuple[Text, str]  # a set of matrices, and a matrix in it

@@ -21,7 +21,7 @@ from evaluator.state.columns import Column
 from evaluator.state.findings import Check
 from evaluator.state.tables import Table
 from evaluator.steps.aggregate import Named
-from evaluator.steps.base import Case, StepSettings, WholeStep
+from evaluator.steps.base import Case, StepSettings, WholeStep, own_results
 from evaluator.steps.conservation import ROUNDING, SOURCE
 from evaluator.steps.transit_paths import PathSettings
 from evaluator.steps.transit_supply import LotSet, Supply
@@ -46,6 +46,7 @@ SKIMS = (
     *("walk", "walk_access", "walk_transfer", "walk_egress", "penalty"),
     *("drive_time", "drive_distance", "parking_cost"),
 )
+BY_SUBMODE = "in_vehicle_"
 TransitCase = Case[TransitStepSettings]
 
 
@@ -74,22 +75,31 @@ class Transit(WholeStep[TransitStepSettings]):
         state.access.reads.add(service.name)
         with _placed(service.settings.location):
             supply = Supply(service, cases[0].domain())
+        if state.checking:
+            supply.require_submodes(name for case in cases for name in _submodes(case.settings))
         groups: dict[tuple, list[TransitCase]] = defaultdict(list)
         for case in cases:
             groups[case.settings.period, case.settings.road_time].append(case)
-        loads = _Loads(supply, self.name)
+        loads = _Loads(supply, settings.name)
+        written: set[str] = set()
         for number, group in enumerate(groups.values()):
             self.progress(number / len(groups), group[0].settings.period)
             with _placed(settings.location):
                 period = _Period(supply, group)
                 if settings.skims:
-                    period.skim()
+                    period.skim(written)
                 for case in group:
                     if settings.trips:
                         loads.add(case, period)
                     if case.settings.buses:
                         period.put_buses(case.settings.buses)
         loads.store()
+
+
+def _submodes(settings: TransitStepSettings) -> list[Text]:
+    """The submodes that a step's paths and skims name."""
+    skims = [name for name in settings.skims.values() if name.startswith(BY_SUBMODE)]
+    return [*settings.paths.named_submodes, *(n.derive(n.removeprefix(BY_SUBMODE)) for n in skims)]
 
 
 @contextmanager
@@ -129,7 +139,7 @@ class _Period:
                 self.lot_sets[paths.lots] = supply.lots(paths.lots, time)
         self.lots = {name: each.lots for name, each in self.lot_sets.items() if each}
 
-    def skim(self) -> None:
+    def skim(self, written: set[str]) -> None:
         wanted = {str(name) for case in self.cases for name in case.settings.skims.values()}
         found: Any = defaultdict(lambda: defaultdict(lambda: None))
         if self.state.checking:
@@ -139,9 +149,11 @@ class _Period:
             found = transit.skim_path_sets(self.network, self.name, self.paths, self.lots, wanted)
         for case in self.cases:
             assert case.settings.into
-            for matrix, name in case.settings.skims.items():
-                into, cells = require_filled(case.settings.into), found[case.label][name]
-                self.state.put_matrix(into, require_filled(matrix), self.supply.zones.keys, cells)
+            into, zones = require_filled(case.settings.into), self.supply.zones.keys
+            with own_results(case, written):
+                for matrix, name in case.settings.skims.items():
+                    cells = found[case.label][name]
+                    self.state.put_matrix(into, require_filled(matrix), zones, cells)
 
     def put_buses(self, name: Text) -> None:
         buses, links = self.supply.buses(name), self.supply.roads(name)[2]
@@ -151,7 +163,7 @@ class _Period:
 
 def _require_skims(names: Any) -> None:
     for name in names:
-        if name not in SKIMS and not name.startswith("in_vehicle_"):
+        if name not in SKIMS and not name.startswith(BY_SUBMODE):
             raise SpecError(
                 f"there is no transit skim '{name}'", name.location, fix=suggest(name, SKIMS)
             )
@@ -160,7 +172,7 @@ def _require_skims(names: Any) -> None:
 class _Loads:
     """The results of a step's assignments. Segments with the same suffix add up."""
 
-    def __init__(self, supply: Supply, step: str) -> None:
+    def __init__(self, supply: Supply, step: Text) -> None:
         self.supply, self.state, self.step = supply, supply.state, step
         self.columns: dict[tuple[Text, Text], Any] = {}
         self.legs: dict[Text, list[pd.DataFrame]] = {}

@@ -39,6 +39,11 @@ class PathSettings(Settings):
     def drives(self) -> bool:
         return "drive" in (self.access, self.egress)
 
+    @property
+    def named_submodes(self) -> list[Text]:
+        listed = [t.derive(name) for t in (*self.submodes, *self.must_use) for name in t.split()]
+        return [*listed, *self.in_vehicle_weights, *self.boarding_penalties]
+
     def build(self, number: Callable[[Text], float], submodes: list[str]) -> PathSet:
         words = {"submodes", "must_use", "access", "egress", "lots"}
         given: dict[str, Any] = {

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from evaluator.errors import SpecError, listing, suggest
-from evaluator.expression.graph import Kind
+from evaluator.expression.backends import decode
+from evaluator.expression.graph import Kind, is_ready
 from evaluator.located import Text
 from evaluator.network import transit
 from evaluator.network.skims import skim
@@ -55,6 +57,18 @@ class Supply:
             fix = "Give the name of a submode, from a column, a lookup or text in quotes."
             raise SpecError(f"'{text}' is not text", text.location, fix=fix)
         return None if column.values is None else np.asarray(column.values, object)
+
+    def require_submodes(self, names: Iterable[Text]) -> None:
+        """Find a misspelt submode before any step runs, unless a step computes the submodes."""
+        rows = self.domain.rows(self.routes)
+        value = rows.value(self.settings.submode)
+        if not is_ready([value.node, *(fault.condition for fault in value.faults)]):
+            return
+        known = {*decode(rows.graph, rows.arrays([value])[0], value.kind), *self.settings.submodes}
+        for name in names:
+            if name not in known:
+                message = f"no transit route has the submode '{name}'"
+                raise SpecError(message, name.location, fix=suggest(name, known))
 
     def _network(self) -> transit.TransitNetwork | None:
         settings, walk, timetable = self.settings, self.settings.walk, self.service.timetable

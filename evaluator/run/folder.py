@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import evaluator
-from evaluator.errors import SpecError, short_path
+from evaluator.errors import Location, SpecError, short_path
 from evaluator.formats.omx import write_omx
 from evaluator.formats.writing import replacing, write_table
 from evaluator.located import Text
@@ -37,6 +37,10 @@ class Outputs:
     tables: dict[str, tuple[Table, list[str]]] = field(default_factory=dict)
     matrices: dict[str, MatrixSet] = field(default_factory=dict)
     shown: list[tuple[ReportTable, Table, list[str]]] = field(default_factory=list)
+
+    @property
+    def files(self) -> list[str]:
+        return [*self.matrices, *self.tables, "checks.csv", "report.html"]
 
 
 def require_folder(folder: Path) -> Path:
@@ -63,14 +67,28 @@ def chosen_outputs(spec: Spec, state: State, partial: bool = False) -> Outputs:
             columns = table.matching(shown.columns, partial)
             table.matching(shown.percent, partial)
             outputs.shown.append((shown, table, columns))
-            outputs.tables[f"tables/{table.name}.csv"] = table, list(table.columns)
     for given in settings.tables:
         if table := find(given.name, state.tables, "table"):
-            outputs.tables[f"tables/{table.name}.{given.format}"] = (
-                table,
-                table.matching(given.columns, partial),
-            )
+            path = f"tables/{table.name}.{given.format}"
+            earlier = outputs.tables[path][1] if path in outputs.tables else []
+            columns = table.matching(given.columns, partial)
+            outputs.tables[path] = table, list(dict.fromkeys(earlier + columns))
+    for _, table, _ in outputs.shown:
+        outputs.tables.setdefault(f"tables/{table.name}.csv", (table, list(table.columns)))
     return outputs
+
+
+def _sources(result: Result) -> set[Path]:
+    return {path.resolve() for path in (*result.spec.files.paths, *result.inputs)}
+
+
+def protect_sources(result: Result, folder: Path, outputs: Outputs) -> None:
+    """Refuse to write over a file of the spec, or an input."""
+    sources = _sources(result)
+    for path in (folder / name for name in outputs.files):
+        if path.resolve() in sources:
+            message = "this run reads the file, and would write an output over it"
+            raise SpecError(message, Location(path), fix="Give `--out` another folder.")
 
 
 def write_folder(
@@ -78,6 +96,7 @@ def write_folder(
 ) -> None:
     """Write everything, with run.json last, and remove an earlier run's other outputs."""
     outputs = chosen_outputs(result.spec, result.state, partial=result.until is not None)
+    protect_sources(result, folder, outputs)
     earlier = _earlier_files(folder)
     with stage() as report:
         for number, (name, matrices) in enumerate(outputs.matrices.items()):
@@ -88,14 +107,14 @@ def write_folder(
             write_table(table.frame(columns), folder / name)
         checks = result.checks
         write_table(checks.assign(passed=checks["passed"].astype(str)), folder / "checks.csv")
-    files = [*outputs.matrices, *outputs.tables, "checks.csv", "report.html"]
-    record = _record(result, started, files)
+    record = _record(result, started, outputs.files)
     page = render_report(result.spec, result.state, record, outputs.shown)
     for name, text in ("report.html", page), ("run.json", json.dumps(record, indent=2) + "\n"):
         with replacing(folder / name) as scratch:
             scratch.write_text(text, encoding="utf-8")
-    for name in earlier - set(files):
-        (folder / name).unlink(missing_ok=True)
+    for path in (folder / name for name in earlier - set(outputs.files)):
+        if path.resolve() not in _sources(result):
+            path.unlink(missing_ok=True)
 
 
 def _earlier_files(folder: Path) -> set[str]:

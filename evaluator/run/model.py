@@ -74,7 +74,7 @@ class Model:
         with use_threads(threads):
             run = Run(spec, steps, state, until, progress)
             run.read(data, fresh)
-            run.check()
+            run.check(folder)
             run.run_steps()
             if folder:
                 run.write(folder)

@@ -12,7 +12,7 @@ from evaluator.errors import RunError, SpecError, suggest
 from evaluator.parallel import thread_count
 from evaluator.run.checks import add_checks
 from evaluator.run.data import find_data
-from evaluator.run.folder import chosen_outputs, write_folder
+from evaluator.run.folder import chosen_outputs, protect_sources, write_folder
 from evaluator.run.meter import Usage, metered
 from evaluator.run.result import Result
 from evaluator.spec.model import Spec
@@ -87,7 +87,7 @@ class Run(Runner):
             self.spec, data, self.state, thread_count(), self.until, reader.paths, self.usage
         )
 
-    def check(self) -> None:
+    def check(self, folder: Path | None = None) -> None:
         """Go through the whole spec without computing, so that a fault in it costs no waiting."""
         with self._stage(Usage("check spec", "engine")):
             state = self.state.copy(checking=True)
@@ -95,7 +95,9 @@ class Run(Runner):
                 Runner().run(step, state)
             require_links(state, self.spec.settings)
             add_checks(self.spec, state)
-            chosen_outputs(self.spec, state)
+            outputs = chosen_outputs(self.spec, state)
+            if folder:
+                protect_sources(self.result, folder, outputs)
 
     def run_steps(self) -> None:
         with suppress(_Reached):

@@ -31,6 +31,7 @@ steps:
       - include: modes/modes.yaml
       - include: transit/drive_access.yaml
       - include: traffic/cars.yaml
+      - include: traffic/toll_choice.yaml
       - include: traffic/assignment.yaml
 
   - include: traffic/assignment.yaml

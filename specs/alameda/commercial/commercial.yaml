@@ -13,6 +13,13 @@ lookups:
   air_passengers: {file: air_passengers.csv, keys: [{interpolate: year, extend: true}]}
 
 steps:
+  - name: impedance
+    kind: compute
+    description: Free-flow minutes, with half the bridge tolls of a round trip
+    matrices: free_flow
+    values:
+      impedance: free_flow.time + (free_flow.toll + free_flow.toll[dest, orig]) / 2 / route_cents_per_minute
+
   - name: truck_trip_ends
     kind: compute
     table: zones
@@ -26,12 +33,13 @@ steps:
 
   - name: internal_trucks
     kind: gravity
-    description: Four classes, on free-flow time
+    description: Four classes
     segments: truck
     productions: productions_{truck}
     attractions: total(productions_{truck}) * attractions_{truck} / total(attractions_{truck})
-    friction: exp(truck.per_minute * free_flow.time)
+    friction: exp(truck.per_minute * free_flow.impedance)
     tolerance: 0.001
+    iterations: 3000
     into: trucks.internal_{truck}
 
   - name: visitor_trip_ends
@@ -56,7 +64,7 @@ steps:
         other: {share: 1 - COMM_SHARE, size: TOTEMP + TOTHH}
     productions: (gateway_vehicles - gateway_trucks) * ({kind.share})
     attractions: "{kind.size}"
-    friction: exp(gateway_per_minute * free_flow.time)
+    friction: exp(gateway_per_minute * free_flow.impedance)
     constraint: productions
     into: gateway
 
@@ -65,7 +73,7 @@ steps:
     segments: {truck: [small, medium, large]}
     productions: gateway_vehicles * truck.gateway_share
     attractions: attractions_{truck}
-    friction: exp(gateway_per_minute * free_flow.time)
+    friction: exp(gateway_per_minute * free_flow.impedance)
     constraint: productions
     into: trucks.external_{truck}
 
@@ -74,7 +82,7 @@ steps:
     description: Passengers from each airport
     productions: air_passengers
     attractions: air_travel
-    friction: exp(air_per_minute * free_flow.time)
+    friction: exp(air_per_minute * free_flow.impedance)
     constraint: productions
     into: air.passengers
 

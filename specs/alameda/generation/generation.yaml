@@ -5,6 +5,8 @@ constants: rates.csv
 lookups:
   mobility: {file: mobility.csv, keys: [purpose, workers, {across: autos}]}
   job_mix: {file: job_mix.csv, keys: [sector, {across: quartile}]}
+  # Calibration scales each county's attractions. K-factors cannot, as attractions are met exactly.
+  county_pull: {file: county_pull.csv, keys: [purpose, {across: county}], default: 1}
 
 steps:
   - name: trip_makers

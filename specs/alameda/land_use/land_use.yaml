@@ -18,6 +18,18 @@ steps:
     segments: field
     expressions: allocation.csv
 
+  - name: allocated_totals
+    kind: compute
+    description: A total is shared out as its parts were, so that they still add up to it
+    when: has(parent_zones)
+    table: zones
+    segments: {whole: totals.csv}
+    values:
+      parts: "{whole.parts}"
+      "{whole}": >-
+        {whole} if is_gateway or blank(PARENT) or sum(parent.zones.parts) == 0
+        else parent.{whole} * parts / sum(parent.zones.parts)
+
   - name: local_review
     kind: compute
     description: Households and jobs as the jurisdictions have changed them (section 4.3)

@@ -7,6 +7,15 @@ lookups:
   daypart_share: {file: daypart_shares.csv, keys: [purpose, {across: daypart}]}
 
 steps:
+  - name: mean_tolls
+    kind: compute
+    description: Bridges charge one way, so a trip bears half the toll of its round trip
+    matrices: tolls
+    segments: [occupancy, daypart]
+    values:
+      "{occupancy}__{daypart}": >-
+        ({occupancy}.toll[daypart.period] + {occupancy}.toll[dest, orig, daypart.period]) / 2
+
   - name: work_modes
     kind: split
     description: Table 5.12, over 4 incomes x 3 levels of car ownership

@@ -9,14 +9,18 @@ tables:
     append: {file: gateways.csv, flag: is_gateway}
     columns:
       PARENT: {optional: true, description: The regional zone that this one is part of}
-      GRADEENROLL:
+      GRADEENROLL: &children
         default: AGE0519
         status: assumed
         source: Grade schools lie where children live, and only each zone's share of them counts
     links:
       county: {table: counties, by: COUNTY_NAME}
       parent: {table: parent_zones, by: PARENT, optional: true}
-  parent_zones: {file: parent_zones.csv, index: ZONE, optional: true}
+  parent_zones:
+    file: parent_zones.csv
+    index: ZONE
+    optional: true
+    columns: {GRADEENROLL: *children}
   places:
     file: places.csv
     links:

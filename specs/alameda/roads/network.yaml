@@ -56,8 +56,8 @@ steps:
     network: roads
     allowed: open_md_drive_alone and express_toll_md_drive_alone == 0
     cost: free_time + cents_per_mile * length / route_cents_per_minute
-    skims: {time: free_time, distance: length}
-    intrazonal: intrazonal_share
+    skims: {time: free_time, distance: length, toll: bridge_toll_md_drive_alone}
+    intrazonal: {factor: intrazonal_share, skims: [time, distance]}
     into: free_flow
 
   - name: walk_skims

@@ -4,4 +4,4 @@ description: >-
 constants:
   forecast_year: {value: 2040, status: published, source: Chapter 7}
   free_carpool: {value: 3, status: published, source: "Appendix A, Product 6"}
-  cents_per_mile: {value: 22.2, status: published, source: "Appendix A, Product 5, in dollars of 2000"}
+  cents_per_mile: {value: 22, status: published, source: "Appendix A, Product 5, in dollars of 2000"}

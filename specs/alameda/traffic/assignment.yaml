@@ -41,11 +41,15 @@ steps:
           time + (truck_cents_per_mile * length + bridge_toll_factor * toll_{period}_{truck.toll_column})
           / truck_cents_per_minute
         pce: truck.pce
-      # They go to the lots and come back at the hours of work trips.
+      # They go to the lots and come back at the hours of work trips. Who drops a rider off drives home.
       park_and_ride:
         segments: {occupancy: [drive_alone]}
         table: drive_legs
-        trips: period.share * (daypart == period.daypart) * trips * outbound("work", period) / people_per_lot_car
-        return_trips: period.share * (daypart == period.daypart) * trips * inbound("work", period) / people_per_lot_car
+        trips: >-
+          period.share * (daypart == period.daypart) * trips / people_per_lot_car
+          * (outbound("work", period) + (path == "kiss_and_ride") * inbound("work", period))
+        return_trips: >-
+          period.share * (daypart == period.daypart) * trips / people_per_lot_car
+          * (inbound("work", period) + (path == "kiss_and_ride") * outbound("work", period))
         allowed: open_{period}_{occupancy} and express_toll_{period}_{occupancy} == 0
         cost: *car

@@ -1,4 +1,4 @@
-# From person trips to cars by period, and the choice of paying for an express lane (Appendix A).
+# From person trips to cars by period (Appendix A).
 
 constants: constants.csv
 
@@ -30,15 +30,5 @@ steps:
     segments: [occupancy, period]
     values:
       "{occupancy}__{period}": residents.{occupancy}[period] + visitors.{occupancy}[period]
-
-  - name: toll_choice
-    kind: split
-    description: Whether to pay for an express lane
-    segments: [{occupancy: [drive_alone, shared_2]}, period]
-    trips: cars.{occupancy}[period]
-    utilities: toll_utilities.csv
-    coefficients: toll_coefficients.csv
-    into: lanes
-    matrix: "{occupancy}_{alternative}__{period}"
 
 checks: checks.csv

@@ -83,6 +83,22 @@ steps:
     into: observed
     iterations: 20000
 
+  - name: observed_destinations
+    kind: balance
+    description: Each county's trips, sent to the counties in the observed shares
+    table: county_flows
+    seed: observed_flow(purpose, home, attraction)
+    controls: {by: [purpose, home], match: trips}
+    into: in_observed_shares
+
+  - name: county_attractions
+    kind: aggregate
+    from: county_flows
+    where: purpose in ("shop", "social")
+    by: [purpose, attraction]
+    sum: [trips, in_observed_shares]
+    into: county_attractions
+
   - name: mode_trips
     kind: aggregate
     from: pairs

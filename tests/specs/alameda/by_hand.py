@@ -90,6 +90,8 @@ class Trip:
         time, miles, toll = (
             self.cell(mode, f"{name}__{self.period}") for name in ("time", "distance", "toll")
         )
+        back = self.matrices[mode][f"toll__{self.period}"][self.pair[::-1]]
+        toll = (toll + float(back)) / 2
         return time, (CENTS_PER_MILE * miles + toll + parking) * TO_1990 / CARS[mode]
 
     def transit(self, modes):

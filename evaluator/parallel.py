@@ -67,6 +67,6 @@ def parallel_map(function: Callable[[Item], Result], items: Iterable[Item]) -> l
     return list(_pool(thread_count(), os.getpid()).map(function, items))
 
 
-def blocks(length: int, size: int) -> list[slice]:
-    """Consecutive slices that cover `length` items. They do not depend on the thread count."""
-    return [slice(start, min(start + size, length)) for start in range(0, length, size)]
+def blocks(length: int, size: int, first: int = 0) -> list[slice]:
+    """Consecutive slices from `first` up to `length`. They do not depend on the thread count."""
+    return [slice(start, min(start + size, length)) for start in range(first, length, size)]

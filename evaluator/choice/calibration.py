@@ -27,9 +27,14 @@ class Measures:
         return np.where(self.values == self.targets, 0, np.nan_to_num(misses, nan=1e9, posinf=1e9))
 
     @property
+    def aims(self) -> np.ndarray:
+        """The targets. No share reaches 0, so there the aim is well inside the tolerance."""
+        return np.where((self.targets == 0) & (self.values > 0), self.tolerances / 20, self.targets)
+
+    @property
     def shortfalls(self) -> np.ndarray:
         """log(target / value), or a relative difference where either is not above zero."""
-        values, targets = self.values, self.targets
+        values, targets = self.values, self.aims
         with np.errstate(all="ignore"):
             plain = (targets - values) / np.maximum(np.abs(targets), np.abs(values))
             # A share too small to be held is still far below any that can be.
@@ -58,9 +63,7 @@ def fit(
     for _ in range(most_iterations):
         measures = measure(position * steps)
         # The logarithm sees progress in a share that is still far below its target.
-        weights = np.minimum(
-            np.abs(measures.targets) / np.maximum(measures.tolerances, 1e-300), 1e9
-        )
+        weights = np.minimum(np.abs(measures.aims) / np.maximum(measures.tolerances, 1e-300), 1e9)
         distance = float(np.linalg.norm(measures.shortfalls * weights))
         if measures.misses.max(initial=0) <= precision:
             return position * steps

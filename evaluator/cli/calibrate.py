@@ -31,6 +31,7 @@ def calibrate(
     scenario: options.Scenarios = None,
     changes: options.Changes = None,
     seed: options.Seed = None,
+    sample: options.Sample = None,
     threads: options.Threads = None,
     fresh: Annotated[bool, Option("--fresh", help="Start from no adjustments.")] = False,
     strict: Annotated[
@@ -53,6 +54,7 @@ def calibrate(
             to=to,
             rounds=rounds,
             seed=seed,
+            sample=sample,
             threads=threads,
             progress=progress,
             log=_print_row,
@@ -66,4 +68,4 @@ def calibrate(
 def _print_row(row: dict) -> None:
     within = f"{row['within']}/{row['targets']}"
     where = f"{row['round']:<6}{row['step']:<28}{row['iteration']:>4}"
-    print(f"{where}{within:>10}{row['worst_miss']:8.2f}  {row['worst']}", flush=True)
+    print(f"{where}{within:>10}{min(row['worst_miss'], 9999):8.2f}  {row['worst']}", flush=True)

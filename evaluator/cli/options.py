@@ -34,6 +34,10 @@ Changes = Annotated[
     Option("--set", metavar="CONSTANT=VALUE", help="Change a constant. May be repeated."),
 ]
 Seed = Annotated[int | None, Option("--seed", metavar="N", help="The seed of all random draws.")]
+Sample = Annotated[
+    float | None,
+    Option("--sample", metavar="SHARE", help="Simulate this share of the households, weighted up."),
+]
 Threads = Annotated[
     int | None, Option("--threads", metavar="N", min=1, help="Default: one for each core.")
 ]

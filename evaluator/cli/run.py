@@ -24,6 +24,7 @@ def run(
     scenario: options.Scenarios = None,
     changes: options.Changes = None,
     seed: options.Seed = None,
+    sample: options.Sample = None,
     until: Annotated[str | None, Option(metavar="STEP", help="Stop after this step.")] = None,
     threads: options.Threads = None,
     backend: Annotated[
@@ -45,6 +46,7 @@ def run(
             data,
             out or Path("outputs") / model.spec.folder.resolve().name,
             seed=seed,
+            sample=sample,
             until=until,
             threads=threads,
             backend=backend.value,

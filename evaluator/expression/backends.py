@@ -32,20 +32,21 @@ def compile_program(outputs: Sequence[Node], backend: Backend) -> Program:
 
 
 def map_blocks(
-    program: Program, length: int, consume: Callable[[slice, np.ndarray], Result]
+    program: Program, length: int | slice, consume: Callable[[slice, np.ndarray], Result]
 ) -> list[Result]:
-    """Run the program on all rows, and pass each block of its results to `consume`."""
+    """Run the program on all rows, or a slice, and pass each block of results to `consume`."""
 
     def run(rows: slice) -> Result:
         return consume(rows, program.run(rows))
 
+    part = length if isinstance(length, slice) else slice(0, length)
     size = max(1, BLOCK_CELLS // LEAST_ROWS // max(1, len(program.outputs))) * LEAST_ROWS
     if isinstance(program, TileProgram):
-        return parallel_map(run, blocks(length, min(size, 16 * LEAST_ROWS)))
+        return parallel_map(run, blocks(part.stop, min(size, 16 * LEAST_ROWS), part.start))
     import numexpr
 
     numexpr.set_num_threads(min(thread_count(), numexpr.MAX_THREADS))
-    return [run(rows) for rows in blocks(length, max(size, 16 * LEAST_ROWS))]
+    return [run(rows) for rows in blocks(part.stop, max(size, 16 * LEAST_ROWS), part.start)]
 
 
 def typed_rows(program: Program, block: np.ndarray, rows: slice) -> list[np.ndarray]:

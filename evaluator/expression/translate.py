@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import ast
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, MutableMapping, Sequence
 from dataclasses import replace
 from functools import partial, reduce
 from itertools import pairwise
@@ -19,7 +19,7 @@ from evaluator.located import Text
 Path = tuple[Text, ...]
 
 OF_ONE_NUMBER = ("log", "log1p", "exp", "sqrt", "abs", "floor", "ceil")
-FUNCTIONS = (*OF_ONE_NUMBER, "round", "min", "max", "clip", "sum", "total", "has", "blank")
+FUNCTIONS = (*OF_ONE_NUMBER, "round", "min", "max", "clip", "sum", "total", "rank", "has", "blank")
 
 _ARITHMETIC = {
     ast.Add: "add",
@@ -47,7 +47,7 @@ class Scope:
         self.names = dict(names or {})
         self.lookups = lookups or {}
         self.reads: set[str] = set()  # the lookups called, and whatever a subclass adds
-        self.known: dict[Hashable, Value] = {}  # what has been translated, since specs repeat much
+        self.known: MutableMapping[Hashable, Value] = {}  # specs repeat much, so none is redone
 
     def value(self, expression: Expression | str) -> Value:
         """Translate an expression."""
@@ -75,6 +75,10 @@ class Scope:
     def over_rows(self, function: str, argument: Expression, default: Value | None) -> Value:
         """The sum, min or max over child rows, or the total over all rows."""
         raise SpecError(f"there are no rows here for {function}()", fix="Give it several values.")
+
+    def rank(self, value: Expression, group: Expression | None) -> Value:
+        """The row's place among those of its group."""
+        raise SpecError("there are no rows here for rank()", fix="Use it over a table.")
 
 
 class _Translator:
@@ -220,6 +224,10 @@ class _Translator:
         _count_arguments(name, len(tree.args))
         if name == "has":
             return Value(self.graph.constant(self.scope.has(self.whole.part(tree.args[0]).path())))
+        if name == "rank":
+            value, group, *_ = *map(self.whole.part, tree.args), None
+            assert value
+            return self.scope.rank(value, group)
         if over_rows:
             default = self.visit(tree.keywords[0].value) if tree.keywords else None
             return self.scope.over_rows(name, self.whole.part(tree.args[0]), default)
@@ -256,6 +264,7 @@ def _lists_values(tree: ast.BoolOp) -> bool:
 def _count_arguments(name: str, given: int) -> None:
     least, most, form = {
         "clip": (3, 3, "value, lowest, highest"),
+        "rank": (1, 2, "value, group"),
         "round": (1, 2, "value, decimals"),
         "min": (1, given, "a, b"),
         "max": (1, given, "a, b"),

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from evaluator.choice.calibration import Measures, fit
-from evaluator.errors import SpecError
+from evaluator.errors import Location, SpecError
 from evaluator.formats.writing import write_table
 from evaluator.located import Text
 from evaluator.parallel import use_threads
@@ -32,6 +32,7 @@ from evaluator.steps.base import Step
 
 LARGE = 4.0  # the usual limit of a constant that leaves the other terms their say
 DEFAULT_LIMIT = 40.0
+SWEEPS = 4
 SETTLED = 0.5  # of its tolerance: a whole run this near to every target ends the calibration
 
 
@@ -43,12 +44,6 @@ class Target:
     rule: Rule
     reads: set[str]
     adjust: Text
-
-    def setting(self, heading: str, default: float) -> float:
-        cell = self.rule.text(heading)
-        if not (number := self.rule.row.table.number(cell) if cell else default):
-            raise SpecError(f"the {heading} cannot be 0", cell.location, fix="Leave it blank.")
-        return number
 
     def adjustment(self, size: float) -> Adjustment:
         """Rounded as the file will hold it, so that a later run gives the same result."""
@@ -76,6 +71,7 @@ def calibrate(
     to: Path | str | None = None,
     rounds: int = 4,
     seed: int | None = None,
+    sample: float | None = None,
     threads: int | None = None,
     progress: Progress | None = None,
     log: Callable[[dict], None] | None = None,
@@ -92,13 +88,14 @@ def calibrate(
             calibrator.round = number
             # The last round's matrices are let go here, before this one makes its own.
             run = RecordedRun(spec, steps, State.of(spec, seed=seed), None, progress)
-            run.read(data, False)
-            run.check()
+            run.read(data, False, sample)
+            run.check(folder)
+            _require_own_file(run, file)
             run.run_steps()
             if not calibrator.improve(run, last=number == rounds):
                 break
-            write_table(_frame(spec.adjustments), file)  # so that a long calibration can resume
-        write_table(_frame(spec.adjustments), file)
+            write_table(_frame(spec), file)  # so that a long calibration can resume
+        write_table(_frame(spec), file)
         spec.files.paths[file] = None
         calibration = calibrator.conclude(run, file)
         if folder:
@@ -107,12 +104,32 @@ def calibrate(
     return calibration
 
 
-def _frame(adjustments: Adjustments) -> pd.DataFrame:
+def _require_own_file(run: RecordedRun, file: Path) -> None:
+    own = run.spec.adjustments_file
+    sources = {path.resolve() for path in (*run.spec.files.paths, *run.result.inputs)}
+    if own and file.resolve() in sources - {own.path.resolve()}:
+        message = "the model reads this file, and the adjustments would replace it"
+        raise SpecError(message, Location(file), fix="Give `--to` another name.")
+
+
+def _own(spec: Spec) -> dict[str, Adjustment]:
+    return {n: each for n, each in spec.adjustments.items() if each != spec.inherited.get(n)}
+
+
+def _frame(spec: Spec) -> pd.DataFrame:
     rows = [
         (name, each.amount, each.how, "calibrated", each.source)
-        for name, each in adjustments.items()
+        for name, each in _own(spec).items()
     ]
     return pd.DataFrame(rows, columns=["name", "adjustment", "how", "status", "source"])
+
+
+def _setting(rule: Rule, heading: str, default: float) -> float:
+    cell = rule.text(heading)
+    number = rule.row.table.number(cell) if cell else default
+    if number == 0 or (heading == "limit" and number < 0):
+        raise SpecError(f"the {heading} cannot be {number}", cell.location, fix="Leave it blank.")
+    return number
 
 
 def _measures(checks: list[Check]) -> Measures:
@@ -129,6 +146,9 @@ class _Calibrator:
         assert spec.settings.calibration
         self.spec, self.log, self.round = spec, log, 0
         self.rules = list(read_rules(spec, spec.settings.calibration.targets))
+        for rule in self.rules:  # now, and not after a whole run
+            _setting(rule, "step", 1.0)
+            _setting(rule, "limit", DEFAULT_LIMIT)
         self.targets: list[Target] = []
         self.rows: list[dict] = []
         self.out_of_reach: set[str] = set()
@@ -149,9 +169,12 @@ class _Calibrator:
         }
         if last or missed <= self.out_of_reach:
             return False
-        self.out_of_reach = set()
-        for step, group in groups.items():
-            self._fit(run, step, group)
+        # A later group may move an earlier one's measures, as mode choice does through logsums.
+        for _ in range(SWEEPS if run.borrowers(t.adjust for t in adjustable) else 1):
+            self.out_of_reach = set()
+            moved = [self._fit(run, step, group) for step, group in groups.items()]
+            if not any(moved):
+                break
         return True
 
     def _groups(self, run: RecordedRun) -> dict[str, list[Target]]:
@@ -180,7 +203,8 @@ class _Calibrator:
             groups[movers[0].step.name].append(target)
         return {step: group for step, group in groups.items() if group}
 
-    def _fit(self, run: RecordedRun, step: str, group: list[Target]) -> None:
+    def _fit(self, run: RecordedRun, step: str, group: list[Target]) -> bool:
+        """Fit one step's targets. False if that moved none of them by much."""
         rules = {id(target.rule): target.rule for target in group}.values()
         reads = {name for target in group for name in target.reads}
         tried: dict[bytes, Measures] = {}
@@ -201,14 +225,17 @@ class _Calibrator:
             return tried.setdefault(sizes.tobytes(), _measures(checks))
 
         start = np.array([self.spec.adjustments[target.adjust].size for target in group])
-        steps = np.array([target.setting("step", 1.0) for target in group])
-        limits = np.array([target.setting("limit", DEFAULT_LIMIT) for target in group])
+        steps = np.array([_setting(target.rule, "step", 1.0) for target in group])
+        limits = np.array([_setting(target.rule, "limit", DEFAULT_LIMIT) for target in group])
         best = fit(measure, start, steps, limits)
         apply(best)
-        misses = tried[best.tobytes()].misses
+        for entry in run.borrowers(target.adjust for target in group):
+            entry.stale |= bool((best != start).any())
+        misses, before = tried[best.tobytes()].misses, next(iter(tried.values())).misses
         self.out_of_reach |= {
             t.check.name for t, miss in zip(group, misses, strict=True) if miss > SETTLED
         }
+        return bool((before - misses > SETTLED).any())
 
     def _record(self, step: str, iteration: int, checks: list[Check], reran: list[str]) -> None:
         if not checks:
@@ -235,13 +262,13 @@ class _Calibrator:
         warnings += [
             f"The adjustment of {name} is {each.size:+.2f}, beyond +-{LARGE:g}: "
             "it outweighs the other terms."
-            for name, each in self.spec.adjustments.items()
+            for name, each in _own(self.spec).items()
             if abs(each.size) > LARGE
         ]
         for text in warnings:
             run.state.note("warning", text)
         return Calibration(
-            _frame(self.spec.adjustments),
+            _frame(self.spec),
             pd.DataFrame(self.rows),
             run.result,
             file,

@@ -141,6 +141,7 @@ def _record(result: Result, started: datetime, files: list[str]) -> dict[str, An
         "versions": {"evaluator": evaluator.__version__, "python": platform.python_version()}
         | {name: version(name) for name in LIBRARIES},
         "seed": result.state.seed,
+        "sample": result.state.sample,
         "backend": result.state.backend,
         "threads": result.threads,
         "until": result.until,

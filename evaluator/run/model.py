@@ -52,6 +52,7 @@ class Model:
         scenario: Scenarios = None,
         set: Mapping[str, Scalar] | None = None,
         seed: int | None = None,
+        sample: float | None = None,
         until: str | None = None,
         threads: int | None = None,
         backend: Backend = "numba",
@@ -73,7 +74,7 @@ class Model:
         state = State.of(spec, backend, seed)
         with use_threads(threads):
             run = Run(spec, steps, state, until, progress)
-            run.read(data, fresh)
+            run.read(data, fresh, sample)
             run.check(folder)
             run.run_steps()
             if folder:

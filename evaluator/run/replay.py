@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from evaluator.run.stages import Run
-from evaluator.state.state import Access, State
+from evaluator.state.state import Access, State, borrowed
 from evaluator.steps.base import Step
 
 
@@ -74,6 +74,9 @@ class RecordedRun(Run):
                 step, set(access.reads), dict(state.variables), inputs, outputs
             )
 
+    def release(self, step: Step, state: State) -> None:
+        """Nothing is let go, since a replay may read it."""
+
     def slots(self, state: State, names: Iterable[str]) -> dict[str, Slot]:
         found = {name: value for name in names if (value := _fetch(state, name)) is not None}
         return {name: self.latest.get(name) or Slot(value) for name, value in found.items()}
@@ -82,6 +85,11 @@ class RecordedRun(Run):
         """The steps that read these constants or lookups, or own these `step.coefficient`s."""
         owners = {name.partition(".")[0] for name in names if "." in name}
         return [e for n, e in self.entries.items() if n in owners or e.reads.intersection(names)]
+
+    def borrowers(self, names: Iterable[str]) -> list[Entry]:
+        """The steps that take a logsum from the owners of these `step.coefficient`s."""
+        models = {borrowed(name.partition(".")[0]) for name in names}
+        return [entry for entry in self.entries.values() if entry.reads & models]
 
     def invalidate(self, names: Collection[str]) -> None:
         for entry in self.readers(names):
@@ -114,6 +122,10 @@ class RecordedRun(Run):
 
     def _rerun(self, entry: Entry) -> None:
         state = self._restored(entry.inputs, entry.variables)
+        for name in entry.outputs.keys() - entry.inputs.keys():
+            owner, _, column = name.partition(".")
+            if owner in state.tables:  # or rows that no longer choose would keep their last answer
+                state.tables[owner].columns.pop(column, None)
         entry.step.run(state)
         for name, slot in entry.outputs.items():
             slot.value, slot.version = _fetch(state, name), slot.version + 1

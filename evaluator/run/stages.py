@@ -18,7 +18,7 @@ from evaluator.run.result import Result
 from evaluator.spec.model import Spec
 from evaluator.state.inputs import InputReader, require_links
 from evaluator.state.state import Access, State
-from evaluator.steps.base import Runner, Step
+from evaluator.steps.base import Runner, Step, all_of
 from evaluator.steps.loop import Loop
 from evaluator.steps.preparation import prepare_inputs
 
@@ -30,15 +30,9 @@ class _Reached(Exception):
     """The step of `--until` has run."""
 
 
-def all_of(steps: Sequence[Step]) -> Iterator[Step]:
-    """Each step, and after a loop its inner steps."""
-    for step in steps:
-        yield step
-        yield from all_of(step.inner)
-
-
-def _count(steps: Sequence[Step]) -> int:
-    return sum(s.passes * _count(s.inner) if isinstance(s, Loop) else 1 for s in steps)
+def _count(steps: Sequence[Step], state: State) -> int:
+    loops = (step for step in steps if isinstance(step, Loop))
+    return len(steps) + sum(loop.passes(state) * _count(loop.inner, state) - 1 for loop in loops)
 
 
 class Run(Runner):
@@ -55,7 +49,7 @@ class Run(Runner):
         if until is not None and until not in names:
             raise SpecError(f"there is no step '{until}'", fix=suggest(until, names))
         self.progress = progress or (lambda *_: None)
-        self.stages = _count(steps) + 3
+        self.stages = len(names) + 3
         self.usage: list[Usage] = []
         self.started = datetime.now(UTC)
 
@@ -77,15 +71,33 @@ class Run(Runner):
         self.usage.append(usage)
         report(1, "")
 
-    def read(self, folder: Path | str | None, fresh: bool) -> None:
+    def read(self, folder: Path | str | None, fresh: bool, sample: float | None = None) -> None:
         with self._stage(Usage("read inputs", "engine")):
             data = find_data(self.spec, folder, fresh)
             reader = InputReader(self.state, data.folder)
             reader.read(self.spec.settings)
             prepare_inputs(self.spec, self.state)
+            self.stages = _count(self.steps, self.state) + 3
+            self._set_sample(sample, folder is None)
         self.result = Result(
             self.spec, data, self.state, thread_count(), self.until, reader.paths, self.usage
         )
+
+    def _set_sample(self, sample: float | None, own_data: bool) -> None:
+        """The spec's own data may come with a share of its households to simulate."""
+        if sample is None:
+            data = self.spec.settings.data
+            sample = data.sample if data and own_data else 1.0
+        if not 0 < sample <= 1:
+            raise SpecError(f"a sample cannot be {sample:g}", fix="Give a share, such as 0.1.")
+        if sample < 1 and all(step.settings.kind != "synthesize" for step in all_of(self.steps)):
+            raise SpecError(
+                f"{self.spec.name} has no households to sample", fix="Leave out --sample."
+            )
+        self.state.sample = sample
+        if sample < 1:
+            text = f"The run simulates {100 * sample:g}% of the households, and weights them up."
+            self.state.note("derived", text)
 
     def check(self, folder: Path | None = None) -> None:
         """Go through the whole spec without computing, so that a fault in it costs no waiting."""

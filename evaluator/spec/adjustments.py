@@ -85,7 +85,7 @@ def read_adjustments(files: SpecFiles, name: Text | None) -> Adjustments:
         return adjustments
     table = files.table(name).require("name", "adjustment")
     for row in table:
-        key, amount, how = row["name"], table.number(row["adjustment"]), read_how(row)
+        key, amount, how = row["name"].defined, table.number(row["adjustment"]), read_how(row)
         if key in adjustments:
             raise SpecError(f"'{key}' is adjusted twice", key.location, fix="Keep one row.")
         if how == "multiply" and amount <= 0:

@@ -58,7 +58,12 @@ class Spec:
         self.scalars: dict[str, Scalar] = {}
         self.adjustments = Adjustments()
         self.adjusted = adjusted
-        self.adjust(read_adjustments(self.files, self.adjustments_file if adjusted else None))
+        self.inherited = Adjustments()
+        for file in self.settings.adjustments:
+            self.files.find(file)
+            self.inherited |= read_adjustments(self.files, file)
+        own = read_adjustments(self.files, self.adjustments_file if adjusted else None)
+        self.adjust(Adjustments(self.inherited | own))
 
     @property
     def adjustments_file(self) -> Text | None:

@@ -11,7 +11,7 @@ from evaluator.located import Text
 from evaluator.spec.rows import SpecFiles
 
 NAMED = ("constants", "lookups", "segments", "tables", "matrices", "networks", "transit")
-LISTED = ("edit", "checks", "notes", "report")
+LISTED = ("edit", "checks", "adjustments", "notes", "report")
 
 
 def as_list(value: Any) -> list:

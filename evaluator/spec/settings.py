@@ -127,6 +127,7 @@ class DataSettings(Settings):
     recipe: Text | None = None
     zones: int | None = Field(default=None, gt=0)
     seed: int | None = None
+    sample: float = Field(default=1, gt=0, le=1)
 
     @classmethod
     def from_shorthand(cls, value: Any) -> Any:
@@ -184,6 +185,7 @@ class ModelSettings(Settings):
     steps: list[Any] = []
     checks: list[Text] = []
     calibration: CalibrationSettings | None = None
+    adjustments: list[Text] = []  # of included models, which this one does not calibrate
     notes: list[str] = []
     report: list[ReportTable] = []
     outputs: OutputSettings = OutputSettings()

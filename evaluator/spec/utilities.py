@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 
 from evaluator.choice.nests import NestTree
-from evaluator.errors import SpecError, suggest
+from evaluator.errors import Location, SpecError, suggest
 from evaluator.expression.syntax import Expression, parse
 from evaluator.formats.numbers import parse_number
 from evaluator.formats.sheets import fold
 from evaluator.located import Text
 from evaluator.spec.constants import ConstantScope
+from evaluator.spec.figures import Figure
 from evaluator.spec.nests import NestSettings
 from evaluator.spec.rows import Row, SpecTable
-from evaluator.spec.segments import Segment
+from evaluator.spec.segments import Dimension, Segment
 
 UNAVAILABLE = "unavailable"
+COEFFICIENT = "coefficient"
 ALTERNATIVE = "{alternative}"
 
 
@@ -35,6 +37,9 @@ class LogitSpec:
     tree: NestTree
     terms: list[Term]
     idle: list[Expression]  # rows that add nothing, whose names must still be right
+    place: Location | None = None
+    alternatives: Dimension = field(default_factory=dict)  # if they are the rows of a table
+    figures: list[Figure] = field(default_factory=list)  # numbers in cells, with their row's source
 
 
 def read_logit(
@@ -42,25 +47,63 @@ def read_logit(
     nests: Sequence[NestSettings],
     scope: ConstantScope,
     segment: Segment,
+    listed: Dimension | None = None,
 ) -> LogitSpec:
-    """A column is an alternative, or a nest, which stands for each alternative in it."""
+    """A column is an alternative, or a nest, which stands for each alternative in it.
+
+    Where the alternatives are `listed`, one column stands for them all.
+    """
     headings = [
         table.require("expression").other_headings("label", "expression") for table in tables
     ]
-    members = _members([heading for each in headings for heading in each], nests)
+    if listed:
+        headings = [[_own_column(*each, segment)] for each in zip(tables, headings, strict=True)]
+        _members(list(listed), nests)
+        members = {str(heading): list(listed) for (heading,) in headings}
+    else:
+        members = _members([heading for each in headings for heading in each], nests)
     alternatives = list(dict.fromkeys(name for names in members.values() for name in names))
     if not alternatives:
         fix = "Add a column for each alternative, after `expression`."
         raise SpecError("there are no alternatives", tables[0].layout.locate(), fix=fix)
     terms: list[Term] = []
-    idle = []
+    idle: list[Expression] = []
+    figures: list[Figure] = []
     for table, columns in zip(tables, headings, strict=True):
         for row in table:
             filled = {heading: members[heading] for heading in columns if row.plain(heading)}
             terms += _terms(row, filled, scope, segment)
+            figures += _figures(row, filled)
             if not filled and row.plain("expression") and ALTERNATIVE not in row["expression"]:
                 idle.append(parse(segment.fill(row.formula("expression"))))
-    return LogitSpec(NestTree(alternatives, [nest.build(scope) for nest in nests]), terms, idle)
+    tree = NestTree(alternatives, [nest.build(scope) for nest in nests])
+    return LogitSpec(tree, terms, idle, tables[0].layout.locate(), listed or {}, figures)
+
+
+def logit_of_weights(weight: Text, listed: Dimension) -> LogitSpec:
+    """The model whose probabilities are in proportion to an expression."""
+    parse(weight)
+    expression = parse(weight.derive(f"log({weight})"))
+    terms = [Term("weight", expression, name, 1.0) for name in listed]
+    return LogitSpec(NestTree(list(listed)), terms, [], weight.location, listed)
+
+
+def _own_column(table: SpecTable, headings: list[Text], segment: Segment) -> Text:
+    """The segment's column of coefficients, or the one for all segments."""
+    for name in (segment.label, *segment.members.values(), COEFFICIENT):
+        if found := [heading for heading in headings if fold(heading) == fold(name)]:
+            return found[0]
+    wanted = " or ".join(f"'{name}'" for name in (segment.label, COEFFICIENT) if name)
+    fix = "Where the alternatives are a table, each row has one coefficient for them all."
+    raise SpecError(f"there is no column {wanted}", table.layout.locate(), fix=fix)
+
+
+def _figures(row: Row, filled: Iterable[Text]) -> Iterator[Figure]:
+    for heading in filled if row.plain("status") else ():
+        if (number := row.table.as_number(row.plain(heading))) is not None:
+            name = row.plain("label") or row.plain("expression")
+            own = fold(heading) == COEFFICIENT
+            yield Figure.of_row(name if own else f"{name} ({heading})", number, row)
 
 
 def _members(headings: list[Text], nests: Sequence[NestSettings]) -> dict[str, list[Text]]:
@@ -89,8 +132,9 @@ def _terms(
     shared = None if ALTERNATIVE in text else parse(text)
     for heading, alternatives in filled.items():
         cell = segment.fill(row.formula(heading))
-        for alternative in alternatives:
-            weight = _weight(for_alternative(cell, alternative), scope)
+        for number, alternative in enumerate(alternatives):
+            if not number or ALTERNATIVE in cell:
+                weight = _weight(for_alternative(cell, alternative), scope)
             expression = shared or parse(for_alternative(text, alternative))
             yield Term(row.plain("label") or text, expression, alternative, weight)
 

@@ -89,6 +89,15 @@ class Column:
             return None
         return self.layout.locate(first_text_row(pd.Series(self.values)), self.heading)
 
+    def taken(self, rows: np.ndarray | None) -> Column:
+        """These rows as a new column. With None, one that has only its type."""
+        values = None if rows is None else self.values[rows]
+        return Column(self.kind, values, None, self.heading)
+
+    def known_positions(self, keys: Keys, positions: np.ndarray) -> None:
+        """Save the search of `positions_in`, where its answer is at hand."""
+        self._positions[keys] = positions.astype(np.int32, copy=False)
+
     def positions_in(self, keys: Keys) -> np.ndarray:
         """The position of each value among the keys, or -1."""
         if keys not in self._positions:

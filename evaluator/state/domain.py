@@ -61,6 +61,8 @@ class Domain(DataScope):
         """The rows of a table, or some of them."""
         graph = self.graph
         domain = Domain(self.state, self.scalars, self.lookups, graph)
+        if table.index:  # whatever else is read, new rows mean new results
+            self.reads.add(f"{table.name}.{table.index}")
         position = graph.row()
         if subset is not None:
             position = graph.gather(graph.array(subset, Kind.INT), position)
@@ -92,6 +94,11 @@ class Domain(DataScope):
         chosen = np.flatnonzero(column.values)
         return self.rows(self.table, chosen if self.subset is None else self.subset[chosen])
 
+    @property
+    def positions(self) -> np.ndarray:
+        """Each row's position in the table."""
+        return np.arange(self.length or 0) if self.subset is None else self.subset
+
     def describe(self, row: int) -> str:
         if self.is_over_pairs:
             origin, destination = self.table.ids[list(divmod(row, self.table.length or 1))]
@@ -106,6 +113,11 @@ class Domain(DataScope):
         if function == "total":
             return reductions.total(self, argument)
         return reductions.over_children(self, function, argument, default)
+
+    def rank(self, value: Expression, group: Expression | None) -> Value:
+        from evaluator.state import reductions
+
+        return reductions.rank(self, value, group)
 
     def number(self, text: Expression | Text) -> Value:
         """An expression that must give a number, held as a float."""
@@ -178,6 +190,7 @@ class Domain(DataScope):
         nodes: Sequence[Node],
         faults: Sequence[Fault],
         consume: Callable[[slice, np.ndarray], Result],
+        part: slice | None = None,
     ) -> list[Result]:
         """Compute the nodes, and give each block to `consume`. A fault in any row is an error."""
         flag = [self.graph.any(fault.condition for fault in faults)] if faults else []
@@ -188,7 +201,7 @@ class Domain(DataScope):
                 raise self.error_at(faults, rows.start + int(wrong.argmax())) or AssertionError
             return consume(rows, block)
 
-        return backends.map_blocks(program, self.length or 0, checked)
+        return backends.map_blocks(program, part or self.length or 0, checked)
 
     def precheck(self, faults: Iterable[Fault]) -> None:
         """Look now, before any step runs, for the faults that depend on inputs alone."""

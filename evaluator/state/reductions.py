@@ -1,4 +1,4 @@
-"""Sums, minimums and maximums over child rows, and totals over whole tables and matrices."""
+"""Sums, minimums and maximums over child rows; totals and ranks over whole tables."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from evaluator.demand.families import ranks
 from evaluator.demand.grouping import reduce_into
 from evaluator.errors import SpecError, listing, suggest
 from evaluator.expression import operations
@@ -46,6 +47,24 @@ def total(domain: Domain, argument: Expression) -> Value:
     return Value(
         graph.gather(graph.source(key, lambda: _source(kind, value, rows, load)), graph.constant(0))
     )
+
+
+def rank(domain: Domain, value: Expression, group: Expression | None) -> Value:
+    """Each row's place from 1, in its group or the whole table. Ties go to the lower id."""
+    if (own := domain.anchors.get(())) is None:
+        raise SpecError("there are no rows here for rank()", fix="Use it over a table.")
+    graph, rows = domain.graph, domain.rows(own.table)
+    keys = [rows.filled(value), rows.value(group or "0")]
+
+    def load() -> np.ndarray:
+        values, groups = rows.arrays(keys)
+        return ranks(values, groups, own.table.ids)
+
+    both = derived(graph.node("add", Kind.INT, tuple(key.node for key in keys)), *keys)
+    source = graph.source(
+        ("rank", own.table.name, both.node), lambda: _source(Kind.INT, both, rows, load)
+    )
+    return Value(graph.gather(source, own.position), own.faults)
 
 
 def _rows_named(domain: Domain, argument: Expression) -> Domain:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
+from fnmatch import fnmatchcase
 from typing import Any
 
 import numpy as np
@@ -32,6 +33,11 @@ class Access:
     writes: set[str] = field(default_factory=set)
 
 
+def borrowed(step: str) -> str:
+    """What a step reads when it applies another's model."""
+    return f"the model of {step}"
+
+
 @dataclass
 class State:
     """While `checking`, steps resolve names and declare results, but compute nothing."""
@@ -40,6 +46,7 @@ class State:
     seed: int = 0
     checking: bool = False
     zones: Text = Text("zones")
+    sample: float = 1.0  # the share of households to simulate
     tables: dict[str, Table] = field(default_factory=dict)
     matrices: dict[str, MatrixSet] = field(default_factory=dict)
     networks: dict[str, Any] = field(default_factory=dict)
@@ -90,9 +97,9 @@ class State:
             return zones_of(next(iter(self.matrices.values())))
         table = self.table(name or self.zones)
         if table.index is None:
-            fix = "Name the column of zone ids as the table's `index`."
+            fix = "Name the column of ids as the table's `index`."
             raise SpecError(
-                f"the zones in '{table.name}' have no ids", (name or self.zones).location, fix=fix
+                f"the rows of '{table.name}' have no ids", (name or self.zones).location, fix=fix
             )
         return table
 
@@ -134,6 +141,14 @@ class State:
             cells = None if cells is None else cells[np.ix_(order, order)]
         matrices.matrices[str(name)] = Matrix(cells)
         self.access.writes.add(f"{key}.{name}")
+
+    def release(self, patterns: Sequence[Text], step: str) -> None:
+        """Let go of sets of matrices that no later step needs."""
+        for pattern in patterns:
+            forms = [prefix + pattern for prefix in (*pattern.prefixes, "")]
+            for name in [n for n in self.matrices if any(fnmatchcase(n, form) for form in forms)]:
+                del self.matrices[name]
+                self.absent[name] = f"matrices {name} since the step {step} released them"
 
     def add_check(self, check: Check) -> None:
         self.checks[check.name] = check

@@ -6,6 +6,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
 from typing import Any, ClassVar, Generic, TypeVar
 
 from evaluator.errors import SpecError, short_path, suggest
@@ -31,6 +33,10 @@ class Runner:
             step.run(state, self)
             if then:
                 then()
+            self.release(step, state)
+
+    def release(self, step: Step, state: State) -> None:
+        state.release(step.settings.release, step.name)
 
 
 class StepSettings(Settings):
@@ -40,6 +46,7 @@ class StepSettings(Settings):
     when: Text | None = None
     segments: Any = None
     coefficients: Any = None
+    release: OneOrMore[Text] = []
     overrides: OneOrMore[dict[Text, Any] | Text] = []  # written by scenarios
 
 
@@ -114,6 +121,7 @@ class Step(ABC, Generic[Own]):
         require_name(settings.name, "a step")
         self.spec, self.settings, self.name = spec, settings, str(settings.name)
         self.inner: list[Step] = []  # the steps of a loop
+        self.others: dict[str, Step] = {}  # all of the model's, by name
 
     def segments(self) -> list[Segment]:
         try:
@@ -130,9 +138,10 @@ class Step(ABC, Generic[Own]):
             return True
         if any(name in self.settings.when for name in state.variables):
             return False  # it may well run in another pass of its loop
-        if into := getattr(self.settings, "into", None):
-            for name in (segment.fill(into).defined for segment in self.segments()):
-                state.absent[name.partition(".")[0]] = f"inputs for the step {self.name}"
+        for step in all_of([self]):
+            if into := getattr(step.settings, "into", None):
+                for name in (segment.fill(into).defined for segment in step.segments()):
+                    state.absent[name.partition(".")[0]] = f"inputs for the step {self.name}"
         state.note(
             "skipped", f"The step {self.name} did not run, since `{self.settings.when}` is false."
         )
@@ -140,9 +149,12 @@ class Step(ABC, Generic[Own]):
 
     def run(self, state: State, runner: Runner | None = None) -> None:
         """Apply the step. A step with inner steps has the `runner` run them."""
+        self.apply_all(self.cases(state))
+
+    def cases(self, state: State) -> list[Case[Own]]:
         cases = [self._case(state, segment) for segment in self.segments()]
         self._require_changed(cases)
-        self.apply_all(cases)
+        return cases
 
     def apply_all(self, cases: Sequence[Case[Own]]) -> None:
         written: set[str] = set()
@@ -162,7 +174,7 @@ class Step(ABC, Generic[Own]):
             changed = read_overrides(files, given)
             coefficients |= {name: each for name, each in changed.items() if name in coefficients}
         for figure in coefficients.values():
-            self.record(state, figure)
+            record(self.spec, state, figure)
             if figure.name in self.spec.overrides:
                 text = f"Setting {figure.name} leaves the coefficient of that name in {self.name}."
                 state.note("warning", f"{text} A scenario's `coefficients` can change it.")
@@ -177,13 +189,6 @@ class Step(ABC, Generic[Own]):
         """A coefficient is adjusted for all segments, or for those with one member."""
         owners = [self.name, *(f"{self.name}.{member}" for member in segment.members.values())]
         return [f"{owner}.{coefficient}" for owner in owners]
-
-    def record(self, state: State, figure: Figure) -> None:
-        """Keep a number for the report, under its file."""
-        file = figure.location.file if figure.location else self.spec.file
-        inside = file.is_relative_to(self.spec.folder)
-        title = file.relative_to(self.spec.folder).as_posix() if inside else short_path(file)
-        state.figures.setdefault(title, {})[figure.name] = figure
 
     def _require_changed(self, cases: Sequence[Case[Own]]) -> None:
         known = {name for case in cases for name in case.coefficients}
@@ -210,6 +215,24 @@ class WholeStep(Step[Own]):
 
     def apply(self, case: Case[Own]) -> None:
         self.apply_all([case])
+
+
+def all_of(steps: Sequence[Step]) -> Iterator[Step]:
+    """Each step, and after a loop its inner steps."""
+    for step in steps:
+        yield step
+        yield from all_of(step.inner)
+
+
+def record(spec: Spec, state: State, figure: Figure) -> None:
+    """Keep a number for the report, under its file."""
+    title = _title(figure.location.file if figure.location else spec.file, spec.folder)
+    state.figures.setdefault(title, {})[figure.name] = figure
+
+
+@cache
+def _title(file: Path, folder: Path) -> str:
+    return file.relative_to(folder).as_posix() if file.is_relative_to(folder) else short_path(file)
 
 
 def _files_for(segment: Segment, given: Any) -> list[Text]:

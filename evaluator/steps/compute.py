@@ -17,7 +17,7 @@ from evaluator.spec.figures import Figure
 from evaluator.spec.segments import require_filled
 from evaluator.state.domain import Domain
 from evaluator.state.tables import Table
-from evaluator.steps.base import Case, StepSettings, WholeStep
+from evaluator.steps.base import Case, StepSettings, WholeStep, record
 
 
 class ComputeSettings(StepSettings):
@@ -68,7 +68,7 @@ class Compute(WholeStep[ComputeSettings]):
                 if not row.plain("target") and not row.plain("expression"):
                     continue  # a heading between rows
                 text = row.formula("expression")
-                self.record(case.state, Figure.of_row(row.plain("target"), str(text), row))
+                record(self.spec, case.state, Figure.of_row(row.plain("target"), str(text), row))
                 yield case.segment.fill(row["target"]), case.segment.fill(text)
         yield from case.settings.values.items()
 

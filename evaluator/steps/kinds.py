@@ -13,13 +13,17 @@ from evaluator.spec.sections import all_steps, as_list
 from evaluator.steps.aggregate import Aggregate
 from evaluator.steps.assign import Assign
 from evaluator.steps.balance import Balance
-from evaluator.steps.base import Step
-from evaluator.steps.choice import Choice
+from evaluator.steps.base import Step, all_of
+from evaluator.steps.choice import Choice, Draw
 from evaluator.steps.compute import Compute
+from evaluator.steps.expand import Expand
 from evaluator.steps.gravity import Gravity
+from evaluator.steps.location import Location
 from evaluator.steps.loop import Loop
+from evaluator.steps.schedule import Schedule
 from evaluator.steps.skim import Skim
 from evaluator.steps.split import Split
+from evaluator.steps.synthesize import Synthesize
 from evaluator.steps.transit import Transit
 
 KINDS: dict[str, type[Step]] = {
@@ -28,10 +32,15 @@ KINDS: dict[str, type[Step]] = {
     "balance": Balance,
     "choice": Choice,
     "compute": Compute,
+    "draw": Draw,
+    "expand": Expand,
     "gravity": Gravity,
+    "location": Location,
     "loop": Loop,
+    "schedule": Schedule,
     "skim": Skim,
     "split": Split,
+    "synthesize": Synthesize,
     "transit": Transit,
 }
 
@@ -44,6 +53,9 @@ def build_steps(spec: Spec) -> list[Step]:
         if name in names:
             raise defined_twice(name, names[name])
         names[name] = name
+    by_name = {step.name: step for step in all_of(steps)}
+    for step in by_name.values():
+        step.others = by_name
     return steps
 
 

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
+from collections import ChainMap
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from evaluator.choice.logit import Logit
-from evaluator.errors import InputError, listing
+from evaluator.errors import InputError, SpecError, listing
 from evaluator.expression import operations
 from evaluator.expression.diagnosis import show
 from evaluator.expression.graph import Kind, Node
@@ -18,16 +20,60 @@ from evaluator.expression.linear import weighted_sum
 from evaluator.expression.values import Fault, Value, merge
 from evaluator.formats.settings import OneOrMore
 from evaluator.located import Text
+from evaluator.spec.figures import scalar
 from evaluator.spec.nests import read_nests
-from evaluator.spec.segments import require_filled
-from evaluator.spec.utilities import Term, read_logit
+from evaluator.spec.segments import Dimension, read_dimension, require_filled
+from evaluator.spec.utilities import LogitSpec, Term, read_logit
 from evaluator.state.domain import Domain
-from evaluator.steps.base import Case, StepSettings
+from evaluator.steps.base import Case, StepSettings, record
+
+MOST_ALTERNATIVES = 2000
+OWN = "alt"  # in an expression, the alternative's name; `alt.x` is one of its attributes
 
 
 class LogitSettings(StepSettings):
     utilities: OneOrMore[Text]
     nests: Any = None
+    alternatives: Any = None
+
+
+def alternatives_of(case: Case[Any]) -> Dimension:
+    """Alternatives that are listed like segments: as a list, as entries, or as a file's rows."""
+    given, spec = case.settings.alternatives, case.spec
+    if isinstance(given, Text) and (name := given.among(spec.dimensions)):
+        listed = spec.dimensions[name]
+    else:
+        name = Text("alternatives", case.settings.at("alternatives"))
+        listed, figures = read_dimension(name, given, spec.files)
+        for figure in figures:
+            record(spec, case.state, figure)
+    if len(listed) > MOST_ALTERNATIVES:
+        message = f"there are more than {MOST_ALTERNATIVES:,} alternatives"
+        fix = "Divide the choice in two, or for zones use a `location` step."
+        raise SpecError(message, case.settings.at("alternatives"), fix=fix)
+    return listed
+
+
+def read_model(case: Case[Any], listed: Dimension | None = None) -> LogitSpec:
+    files, settings = case.spec.files, case.settings
+    tables = [files.table(require_filled(name)) for name in settings.utilities]
+    nests = case.segment.fill(
+        read_nests(getattr(settings, "nests", None), files, settings.at("nests"))
+    )
+    if listed is None and settings.alternatives is not None:
+        listed = alternatives_of(case)
+    spec = read_logit(tables, nests, case.constant_scope(), case.segment, listed)
+    for figure in spec.figures:
+        record(case.spec, case.state, figure)
+    return spec
+
+
+class _Translations(ChainMap):
+    """One alternative's translated expressions. Those that do not mention it are shared by all."""
+
+    def __setitem__(self, key: Any, value: Value) -> None:
+        own = isinstance(key[0], bytes) and OWN.encode() in key[0]
+        self.maps[0 if own else 1][key] = value
 
 
 @dataclass
@@ -44,20 +90,22 @@ class _Alternative:
 class LogitModel:
     """One segment's model, over a domain of choosers or zone pairs."""
 
-    def __init__(self, case: Case[Any], domain: Domain) -> None:
-        files, settings = case.spec.files, case.settings
-        tables = [files.table(require_filled(name)) for name in settings.utilities]
-        nests = case.segment.fill(read_nests(settings.nests, files, settings.at("nests")))
-        spec = read_logit(tables, nests, case.constant_scope(), case.segment)
+    def __init__(self, case: Case[Any], domain: Domain, spec: LogitSpec | None = None) -> None:
+        settings, spec = case.settings, spec or read_model(case)
         self.domain, self.graph, self.label = domain, domain.graph, case.label
         self.alternatives = [str(name) for name in spec.tree.alternatives]
         self.logit = Logit(spec.tree, case.state.backend)
-        self._place = tables[0].layout.locate()
+        self._place = spec.place
+        self.attributes = {
+            str(name): {n: scalar(text) for n, text in each.items()}
+            for name, each in spec.alternatives.items()
+        }
+        self._scopes = {str(name): self._scope(name) for name in spec.alternatives}
         self._parts = {name: _Alternative() for name in self.alternatives}
         for term in sorted(spec.terms, key=_order):
             self._add(term)
         for expression in spec.idle:
-            domain.value(expression)
+            next(iter(self._scopes.values()), domain).value(expression)
         if lacking := [name for name, part in self._parts.items() if part.lacks_inputs]:
             text = (
                 f"In {settings.name}, these are unavailable for lack of inputs: "
@@ -65,16 +113,23 @@ class LogitModel:
             )
             case.state.note("skipped", text)
 
+    def _scope(self, name: Text) -> Domain:
+        own = {f"{OWN}.{n}": value for n, value in self.attributes[name].items()}
+        values = {n: Value(self.graph.constant(v)) for n, v in {OWN: scalar(name), **own}.items()}
+        scope = self.domain.with_names(self.domain.names | values)
+        scope.known = _Translations({}, self.domain.known)
+        return scope
+
     def _add(self, term: Term) -> None:
         part = self._parts[term.alternative]
         if part.lacks_inputs:
             return
-        value = self.domain.number(term.expression)
+        value = self._scopes.get(term.alternative, self.domain).number(term.expression)
         if term.weight is None:
             part.rules.append((term, value))
             settled = value.node.is_constant and value.node.data and term.expression.calls("has")
             part.lacks_inputs = bool(settled)
-        elif term.weight != 0:
+        elif term.weight != 0 and not (self._scopes and _vanishes(value.node)):
             part.terms.append((term, value))
 
     def _closed(self, part: _Alternative) -> tuple[Node, tuple[Fault, ...]]:
@@ -98,6 +153,10 @@ class LogitModel:
         closed = [self._closed(part) for part in self._parts.values()]
         graph = self.graph
         return [f.only_if(graph, graph.negate(shut)) for shut, faults in closed for f in faults]
+
+    @cached_property
+    def nodes(self) -> list[Node]:
+        return self.utilities()
 
     def utilities(self, segments: Sequence[LogitModel] = ()) -> list[Node]:
         """A node for each alternative. Terms that several `segments` share are summed once."""
@@ -125,7 +184,7 @@ class LogitModel:
         domain, who = self.domain, self.domain.describe(row)
         if error := domain.error_at(self.faults(), row):
             return error
-        utilities = dict(zip(self.alternatives, domain.at(self.utilities(), row), strict=True))
+        utilities = dict(zip(self.alternatives, domain.at(self.nodes, row), strict=True))
         for name, utility in utilities.items():
             if not utility < math.inf:
                 return self._bad_term(name, utility, row)
@@ -162,6 +221,13 @@ class LogitModel:
         terms += [term for term, _, added in self._contributions(name, row) if added == -math.inf]
         place = terms[0].expression.text.location if terms else None
         return f"'{terms[0].label}' (line {place.line})" if place else "its utility"
+
+
+def _vanishes(node: Node) -> bool:
+    """Whether a term is a product with 0. Like a blank cell, it adds nothing."""
+    if node.is_constant:
+        return not node.data
+    return node.op in ("mul", "to_float") and any(map(_vanishes, node.args))
 
 
 def _order(term: Term) -> tuple[bool, bool]:

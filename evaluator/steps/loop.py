@@ -11,6 +11,7 @@ import pandas as pd
 from pydantic import Field
 
 from evaluator.errors import SpecError, suggest
+from evaluator.expression.diagnosis import show
 from evaluator.expression.graph import Kind
 from evaluator.formats.settings import OneOrMore
 from evaluator.located import Text
@@ -51,13 +52,12 @@ class Loop(Step[LoopSettings]):
             message = "'iteration' is a column of the loop's table already"
             raise SpecError(message, settings.at("measures"), fix="Rename the measure.")
 
-    @property
-    def passes(self) -> int:
-        count = self._constant(self.settings.iterations)
-        if not 1 <= count <= MOST_ITERATIONS or count % 1:
+    def passes(self, state: State) -> int:
+        count = Domain(state, self.spec.scalars, self.spec.lookups).scalar(self.settings.iterations)
+        if isinstance(count, str) or not 1 <= count <= MOST_ITERATIONS or count % 1:
             fix = f"Give a whole number from 1 to {MOST_ITERATIONS}."
             raise SpecError(
-                f"a loop cannot run {count:g} times", self.settings.at("iterations"), fix=fix
+                f"a loop cannot run {show(count)} times", self.settings.at("iterations"), fix=fix
             )
         return int(count)
 
@@ -72,7 +72,7 @@ class Loop(Step[LoopSettings]):
         tolerance = self._constant(settings.tolerance) if settings.tolerance else None
         history = _History(settings)
         done: set[Step] = set()
-        for iteration in range(1, self.passes + 1):
+        for iteration in range(1, self.passes(state) + 1):
             state.variables[f"{self.name}.iteration"] = iteration
             history.begin()
             for step in self.inner:

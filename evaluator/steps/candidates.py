@@ -1,0 +1,127 @@
+"""Each chooser beside each of its candidate zones, and other steps' logsums there."""
+
+from __future__ import annotations
+
+import ast
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from evaluator.errors import SpecError, suggest
+from evaluator.expression.graph import Kind
+from evaluator.expression.syntax import parse
+from evaluator.expression.values import Value
+from evaluator.formats.settings import Settings
+from evaluator.located import Text
+from evaluator.state.anchors import Anchor
+from evaluator.state.domain import Domain
+from evaluator.state.scope import DESTINATION
+from evaluator.state.state import borrowed
+from evaluator.state.tables import Table
+from evaluator.steps.base import Case, Step
+from evaluator.steps.choosers import scalars_beside
+from evaluator.steps.logit_model import LogitModel
+
+ROWS_AT_ONCE = 1 << 20
+
+
+class LogsumSettings(Settings):
+    step: Text
+    segment: Text | None = None
+    given: dict[Text, Text] = Field(default={}, alias="with")
+
+
+class Candidates(Domain):
+    """A batch of choosers, with `width` rows for each. The arrays are refilled for each batch."""
+
+    def __init__(self, choosers: Domain, zones: Table, width: int) -> None:
+        super().__init__(choosers.state, choosers.scalars, choosers.lookups, choosers.graph)
+        graph, self.table, self.zones, self.width = self.graph, choosers.table, zones, width
+        wanted = 0 if self.state.checking else choosers.length or 0
+        self.batch = max(1, min(wanted, ROWS_AT_ONCE // width))
+        self.choosers = np.zeros(self.batch, np.int64)
+        self.places = np.zeros((self.batch, width), np.int32)
+        self.length = None
+        own = graph.gather(
+            graph.array(self.choosers, Kind.INT), graph.node("row_div", Kind.INT, data=width)
+        )
+        chooser = Anchor(self.state, graph, self.table, own)
+        place = graph.gather(graph.array(self.places, Kind.INT), graph.row())
+        zone = Anchor(self.state, graph, zones, place)
+        self.anchors = {(): chooser, (self.table.name,): chooser, DESTINATION: zone}
+        assert zones.index
+        self.names = {DESTINATION[0]: zone.column(zones.index)}
+
+    def describe(self, row: int) -> str:
+        chooser, slot = divmod(row, self.width)
+        zone = self.zones.ids[self.places[chooser, slot]]
+        return f"{self.table.describe(int(self.choosers[chooser]))} and zone {zone}"
+
+
+class Logsum:
+    """Another step's logit model, applied to the candidates."""
+
+    def __init__(self, rows: Candidates, settings: LogsumSettings, steps: dict[str, Step]) -> None:
+        state = rows.state
+        choices = {name: step for name, step in steps.items() if step.settings.kind == "choice"}
+        step = choices[state.resolve(settings.step, choices, "choice step")]
+        state.access.reads.add(borrowed(step.name))
+        case = _segment(step.cases(state), settings)
+        self.model = LogitModel(case, _standing_in(rows, case, settings.given))
+        self.values = np.zeros(rows.places.size)
+        self.value = Value(
+            rows.graph.gather(rows.graph.array(self.values, Kind.FLOAT), rows.graph.row())
+        )
+
+    def fill(self, part: slice) -> None:
+        def keep(rows: slice, utilities: np.ndarray) -> None:
+            logsums = self.model.logit(utilities, rows.stop - rows.start).logsums
+            if not (sound := logsums < np.inf).all():
+                raise self.model.error_at(rows.start + int(sound.argmin()))
+            self.values[rows] = logsums
+
+        self.model.domain.scan(self.model.nodes, (), keep, part)
+
+
+def _segment(cases: list[Case[Any]], settings: LogsumSettings) -> Case[Any]:
+    known = {case.segment.label: case for case in cases}
+    if (label := settings.segment or "") not in known:
+        message = f"the step {settings.step} has no segment '{label}'"
+        fix = suggest(label, known, "Leave out `segment`.")
+        place = settings.at("segment")
+        raise SpecError(message if label else "the logsum needs a `segment`", place, fix=fix)
+    return known[label]
+
+
+def _standing_in(rows: Candidates, case: Case[Any], given: dict[Text, Text]) -> Domain:
+    """The candidates, with the names that the other step's choosers have given new meanings."""
+    domain = rows.with_scalars(scalars_beside(case, rows.table))
+    domain.names, domain.anchors = dict(rows.names), dict(rows.anchors)
+    for name, text in given.items():
+        if anchor := _row_named(rows, text):
+            domain.anchors[(name,)] = anchor
+        if not anchor or anchor.table.index:
+            domain.names[name] = (
+                anchor.column(anchor.table.index or "") if anchor else rows.value(text)
+            )
+    # A link follows its column.
+    for own, link in rows.table.links.items():
+        if link.by in given and own not in given and link.table in rows.state.tables:
+            target, text = rows.state.tables[link.table], given[Text(link.by)]
+            anchor = _row_named(rows, text)
+            if anchor is None or anchor.table is not target:
+                at = rows.position_in(target, text)
+                anchor = Anchor(rows.state, rows.graph, target, at.node, at.faults)
+            domain.anchors[(own,)] = anchor
+    return domain
+
+
+def _row_named(rows: Domain, text: Text) -> Anchor | None:
+    """The row that a name such as `dest` or `household.home` leads to, if it is not a column."""
+    expression = parse(text)
+    if not isinstance(expression.tree, ast.Name | ast.Attribute):
+        return None
+    path = expression.path()
+    anchor, taken = rows.walk((*path, text.derive("")))
+    return anchor if taken == len(path) else None

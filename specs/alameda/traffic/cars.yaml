@@ -30,5 +30,3 @@ steps:
     segments: [occupancy, period]
     values:
       "{occupancy}__{period}": residents.{occupancy}[period] + visitors.{occupancy}[period]
-
-checks: checks.csv

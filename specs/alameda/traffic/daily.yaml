@@ -25,3 +25,5 @@ steps:
     classes:
       bikes: {trips: cycling.daily, allowed: is_street}
     result: cycle
+
+checks: checks.csv

@@ -84,5 +84,11 @@ def test_what_was_derived_skipped_or_left_blank_is_noted(tmp_path):
 
 def test_a_step_declares_what_it_reads_and_writes(tmp_path):
     usage = run_spec(tmp_path, files("households", "income + home.jobs")).usage[-1]
-    assert usage.reads == ["households.income", "households.zone", "zones.jobs", "zones.zone"]
+    assert usage.reads == [
+        "households.id",
+        "households.income",
+        "households.zone",
+        "zones.jobs",
+        "zones.zone",
+    ]
     assert usage.writes == ["households.found"]

@@ -16,7 +16,11 @@ from scipy.sparse.linalg import spsolve
 from evaluator.parallel import blocks
 
 SLACK = 1e-4  # the relative miss that a control accepts for each unit of its multiplier
-MOST_ITERATIONS = 100
+WHOLE = 30  # how much more a control's sum over all zones matters than its parts
+STAGES = (10_000, 1000, 300, 100, 30, 10, 3, 1)
+NEGLIGIBLE = -200.0
+PRECISION = 1e-5
+MOST_ITERATIONS = 40
 CELLS_AT_ONCE = 1 << 22
 
 
@@ -48,9 +52,16 @@ class Balancer:
         self, seed: Seed, totals: np.ndarray, areas: np.ndarray, controls: Sequence[Control]
     ) -> None:
         self.seed, self.totals, self.areas = seed, totals, areas
-        ordered = sorted(controls, key=lambda control: control.areas is not None)
+        everywhere = np.zeros(len(totals), np.int64)
+        sums = [
+            Control(c.counts, c.totals.sum(keepdims=True), everywhere, WHOLE * c.importance)
+            for c in controls
+            if len(c.totals) > 1
+        ]
+        ordered = sorted([*controls, *sums], key=lambda control: control.areas is not None)
         self.own = sum(control.areas is None for control in ordered)
         self.counts = np.array([c.counts for c in ordered], float).reshape(-1, len(seed.weights)).T
+        self.products = self.counts[:, :, None] * self.counts[:, None, :]
         self.targets = np.concatenate([[], *(control.totals for control in ordered)])
         importance = np.concatenate([[], *(np.full(len(c.totals), c.importance) for c in ordered)])
         self.slack = SLACK * np.maximum(self.targets, 1) / importance
@@ -65,13 +76,17 @@ class Balancer:
         self.blocks = blocks(len(totals), max(1, CELLS_AT_ONCE // len(seed.weights)))
 
     def solve(self) -> None:
-        for _ in range(MOST_ITERATIONS if len(self.targets) else 0):
-            reached, curvature = self._moments()
-            slope = self.targets - self._by_target(reached) - self.slack * self.multipliers
-            if (np.abs(slope) <= 1e-6 * np.maximum(self.targets, 1)).all():
-                return
-            if not self._advance(self._direction(slope, curvature), slope):
-                return
+        """Tighten the controls in stages, so that each of Newton's searches starts near its end."""
+        final = self.slack
+        for looseness in STAGES if len(self.targets) else ():
+            self.slack = looseness * final
+            for _ in range(MOST_ITERATIONS):
+                reached, curvature = self._moments()
+                slope = self.targets - self._by_target(reached) - self.slack * self.multipliers
+                if (np.abs(slope) <= PRECISION * looseness * np.maximum(self.targets, 1)).all():
+                    break
+                if not self._advance(self._direction(slope, curvature), slope):
+                    break
 
     def weights(self, zones: slice) -> np.ndarray:
         """The households of each type in these zones."""
@@ -90,7 +105,9 @@ class Balancer:
             scores += np.log(seed.weights[types])
             scores[self.areas[zones, None] != seed.areas[types]] = -1e300
             top = scores.max(axis=1, keepdims=True)
-            shares = np.exp(scores - top)
+            scores -= top
+            # Numbers near underflow are slow to compute with, and stand for no household.
+            shares = np.exp(np.maximum(scores, NEGLIGIBLE)) * (scores > NEGLIGIBLE)
             divisors = shares.sum(axis=1, keepdims=True)
             logs = np.where(totals > 0, (top + np.log(divisors))[:, 0], 0)
             yield types, totals, shares / divisors, logs
@@ -100,11 +117,10 @@ class Balancer:
         count = self.counts.shape[1]
         reached = np.zeros((len(self.totals), count))
         curvature = np.zeros((len(self.totals), count, count))
-        products = self.counts[:, :, None] * self.counts[:, None, :]
         for zones in self.blocks:
             for types, totals, shares, _ in self._pools(zones, self.multipliers):
                 means = shares @ self.counts[types]
-                spread = np.tensordot(shares, products[types], 1)
+                spread = np.tensordot(shares, self.products[types], 1)
                 spread -= means[:, :, None] * means[:, None, :]
                 reached[zones] += totals[:, None] * means
                 curvature[zones] += totals[:, None, None] * spread

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import ctypes
+import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -25,6 +27,12 @@ class Usage:
     peak_megabytes: float = 0.0
     reads: list[str] = field(default_factory=list)
     writes: list[str] = field(default_factory=list)
+
+
+def return_free_memory() -> None:
+    """glibc keeps the room of freed matrices, which larger arrays then cannot use."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 @contextmanager

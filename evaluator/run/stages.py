@@ -13,7 +13,7 @@ from evaluator.parallel import thread_count
 from evaluator.run.checks import add_checks
 from evaluator.run.data import find_data
 from evaluator.run.folder import chosen_outputs, protect_sources, write_folder
-from evaluator.run.meter import Usage, metered
+from evaluator.run.meter import Usage, metered, return_free_memory
 from evaluator.run.result import Result
 from evaluator.spec.model import Spec
 from evaluator.state.inputs import InputReader, require_links
@@ -133,6 +133,7 @@ class Run(Runner):
         with self._stage(usage) as report:
             step.progress = report
             super().run(step, state, then)
+            return_free_memory()
             del step.progress  # or the step would keep this run's matrices alive
         usage.reads, usage.writes = sorted(state.access.reads), sorted(state.access.writes)
         usage.ran = bool(usage.writes)

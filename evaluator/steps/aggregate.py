@@ -71,14 +71,17 @@ class Aggregate(WholeStep[AggregateSettings]):
             if any(part.keys.keys() != parts[0].keys.keys() for part in parts):
                 fix = "Give each key one name, or put the segment's name in `into`."
                 raise SpecError("the segments have different keys", settings.at("by"), fix=fix)
-            frame = None if state.checking else combine(parts)
             kinds = {name: kind for part in parts for name, kind in part.kinds.items()}
             kinds |= {n: k for part in parts for n, k in part.kinds.items() if k is Kind.FLOAT}
             if target is None:
                 keys = {name: value.kind for name, value in parts[0].keys.items()}
+                frame = None if state.checking else combine(parts)
                 state.put_table(_new_table(str(into.defined), frame, keys, kinds), settings.name)
-            else:
-                _add_to(state, target, settings, frame, parts, kinds)
+                continue
+            for some in _independent(parts):
+                frame = None if state.checking else combine(some)
+                own = {name: kinds[name] for part in some for name in part.kinds}
+                _add_to(state, target, settings, frame, some, own)
 
     def _target(self, settings: AggregateSettings, state: State) -> Table | None:
         """The table whose rows the results fill, or the zones of matrices; None for a new table."""
@@ -126,6 +129,12 @@ def _part(case: Case[AggregateSettings], target: Table | None) -> Part:
     if state.checking:
         rows.precheck(part.faults)
     return part
+
+
+def _independent(parts: list[Part]) -> list[list[Part]]:
+    """Segments that each have their own results are not joined into one wide, empty frame."""
+    names = [name for part in parts for name in part.measures]
+    return [[part] for part in parts] if len(names) == len(set(names)) else [parts]
 
 
 def _measures(rows: Domain, settings: AggregateSettings) -> dict[str, tuple[Value, str]]:
@@ -181,7 +190,11 @@ def _add_to(
         if settings.origin:
             cells = None
             if frame is not None:
-                cells = np.full((size, size), 0 if summed else np.nan, np.float32)
+                cells = (
+                    np.zeros((size, size), np.float32)
+                    if summed
+                    else np.full((size, size), np.nan, np.float32)
+                )
                 cells.flat[groups] = frame[name].to_numpy(np.float32)
             state.put_matrix(settings.into, name, target.keys, cells)
         else:

@@ -28,6 +28,9 @@ steps:
         + visitors.{trip_mode}[period] + (trip_mode == "shared_2") * tourists.car[period] / party_size
 
   - include: ../../alameda/traffic/toll_choice.yaml
+    override:
+      steps:
+        toll_choice: {release: "*_toll"}
 
   - name: transit_assignment
     kind: transit

@@ -49,3 +49,4 @@ steps:
     <<: *modes
     into: tourists
     matrix: "{alternative}__{period}"
+    release: [sightseeing, cents, minutes]

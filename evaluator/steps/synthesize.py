@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from pydantic import Field
+from threadpoolctl import threadpool_limits
 
 from evaluator.choice.draws import chooser_keys, uniform
 from evaluator.demand.families import child_ids, offspring
@@ -140,7 +141,8 @@ class _Problem:
             Control(c.counts[examples], c.totals, c.areas, c.importance) for c in self.controls
         ]
         balancer = Balancer(seed, self.totals, areas, controls)
-        balancer.solve()
+        with threadpool_limits(1):  # the products are small, and idle threads would spin
+            balancer.solve()
         cells = [np.empty(0, np.int64)]
         for part in balancer.blocks:
             counts = whole_numbers(balancer.weights(part), uniform(self.zone_keys[part], 1))

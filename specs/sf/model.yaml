@@ -29,6 +29,7 @@ steps:
       - include: days/days.yaml
       - include: destinations/tours.yaml
       - include: tour_modes/tour_modes.yaml
+      - include: tour_modes/subtours.yaml
       - include: destinations/stops.yaml
       - include: trip_modes/trip_modes.yaml
       - include: visitors/visitors.yaml

@@ -8,7 +8,7 @@ import evaluator
 from evaluator.run.checks import add_checks
 from evaluator.run.stages import Run
 from evaluator.state.state import State
-from evaluator.steps.base import Runner
+from evaluator.steps.base import Runner, all_of
 from tests.support import ROOT
 
 FOLDERS = sorted(path for path in (ROOT / "specs").iterdir() if path.is_dir())
@@ -41,7 +41,11 @@ def checked(folder, request):
 @cache
 def scenarios(folder):
     names = [path.stem for path in folder.glob("scenarios/*.yaml")]
-    return [evaluator.load(folder, name).spec for name in names]
+    models = [evaluator.load(folder, name) for name in names]
+    for model in models:
+        for step in all_of(model.steps):
+            step.cases(State.of(model.spec))  # reads its coefficients
+    return [model.spec for model in models]
 
 
 def files_in(folder):

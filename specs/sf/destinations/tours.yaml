@@ -1,4 +1,4 @@
-# The primary destination of each tour (summary, section 4). A work tour goes to the workplace.
+# The primary destination of each tour from home (summary, section 4). Work is at the workplace.
 
 steps:
   - name: tour_ends
@@ -15,14 +15,13 @@ steps:
     kind: location
     description: From a stratified sample of 40 zones, with the tour's own mode choice logsum
     choosers: tours
-    where: purpose != "work"
+    where: purpose in ("school", "other")
     segments:
       market:
         grade_school: {purpose: school}
         high_school: {purpose: school}
         college: {purpose: school}
         other: {purpose: other}
-        subtour: {purpose: subtour}
     segment_by: market
     result: destination
     sample:

@@ -1,5 +1,6 @@
 # Trips of those who live outside the city (summary, section 2), from origin to destination.
 # Cars are vehicles, and transit is people: drive_alone__am, walk_transit__am, and so on.
+# A file of them needs all six in all five periods, over every zone and gateway.
 
 matrices:
   nonresident_file: {file: nonresidents.omx, optional: true}

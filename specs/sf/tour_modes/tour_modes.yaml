@@ -1,21 +1,19 @@
-# The four tour mode choice models (Appendices A to D). Each folder has one appendix, and the table
+# Mode choice for tours from home (Appendices A to C). Each folder has one appendix, and the table
 # of estimates behind it. Times are minutes and costs are 1990 cents, for the round trip.
 
 constants:
-  no_path: {value: 1e9, description: Beyond any distance, status: assumed, source: A skim is infinite where there is no path}
+  no_path: {value: 1e9, status: assumed, source: "Beyond any distance. A skim is infinite where there is no path"}
+  lot_needs_auto: {value: true, status: inferred, source: Appendix A prints 0.0000 for drive-transit with no autos}
 
 steps:
   - name: tour_mode
     kind: choice
-    description: Appendices A to D
+    description: Appendices A to C
     choosers: tours
-    segments: tour_purpose
+    where: purpose != "subtour"
+    segments: {tour_purpose: [work, school, other]}
     segment_by: purpose
     utilities: [service.csv, "{tour_purpose}/utilities.csv", availability.csv, shifts.csv]
     coefficients: ["{tour_purpose}/coefficients.csv", shared.csv]
-    # Figure 2. The models were estimated in ALOGIT, whose nests are unscaled.
-    nests:
-      - {name: auto, theta: theta, form: unscaled, of: [driver, passenger]}
-      - {name: non_motorized, theta: theta, form: unscaled, of: [walk, bike]}
-      - {name: transit, theta: theta, form: unscaled, of: [walk_transit, drive_transit]}
+    nests: nests.yaml
     result: mode

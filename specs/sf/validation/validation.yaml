@@ -93,6 +93,18 @@ steps:
       observed_share: observed_transit(kind, tour_purpose) / observed_transit("all", tour_purpose)
     into: submode_shares
 
+  - name: visitor_totals
+    kind: aggregate
+    from: pairs
+    segments: period
+    by: {time_of_day: period}
+    sum:
+      car: tourists.car[period]
+      transit: tourists.transit[period]
+      walk: tourists.walk[period]
+      made: tourists.car[period] + tourists.transit[period] + tourists.walk[period]
+    into: visitor_trips
+
   - name: operator_boardings
     kind: aggregate
     from: routes
@@ -116,4 +128,5 @@ report:
     title: Transit submodes
     description: As shares of each purpose's transit trips. The observed ones are Table 2's.
     percent: [share, observed_share]
+  - {table: visitor_trips, title: "Visitors' trips"}
   - {table: boardings_by_operator, title: Daily boardings by operator}

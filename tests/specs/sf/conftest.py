@@ -35,7 +35,12 @@ def full_region(region):
 
 @pytest.fixture(scope="session")
 def mode_probabilities(tmp_path_factory):
-    return write_scenario(tmp_path_factory.mktemp("modes"), ["tour_mode", "trip_mode"])
+    """Few cycle to work, so here half the workers have a bicycle there."""
+    return write_scenario(
+        tmp_path_factory.mktemp("modes"),
+        ["tour_mode", "subtour_mode", "trip_mode"],
+        vehicles_at_work={"values": {"bike_at_work": "age % 2 == 0"}},
+    )
 
 
 @pytest.fixture(scope="session")

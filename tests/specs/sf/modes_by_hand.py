@@ -52,6 +52,9 @@ class Inputs:
 
     def __init__(self, result):
         self.matrices = result.matrices
+        self.estimated = "estimated" in result.spec.scenarios
+        work = result.tables["tours"].query("purpose == 'work'")
+        self.commutes = dict(zip(work.person_id, work["mode"], strict=True))
         self.zones, self.households, self.persons, self.tours = (
             result.tables[name].to_dict("index")
             for name in ("zones", "households", "persons", "tours")
@@ -117,7 +120,11 @@ class Inputs:
         traits, zone = self.traits(tour, there), self.zones[there]
         parking = 8 * zone["PRKCST"] if to_work else zone["OPRKCST"]  # the summary's Table 3.1
         may_drive = not traits["autos=0"] and not traits["age<16"]
-        allowed = {"driver": may_drive, "drive_transit": may_drive and to_work}
+        may_park = may_drive or (self.estimated and not traits["age<16"])
+        allowed = {"driver": may_drive, "drive_transit": may_park and to_work}
+        if tour["purpose"] == "subtour":
+            allowed["driver"] = self.commutes[tour["person_id"]] == "driver"
+            allowed["bike"] = self.persons[tour["person_id"]]["bike_at_work"]
         found = {}
         for mode, (path_out, path_back) in PATHS.items():
             out = self.service(path_out, here, there, tour["time_out"])
@@ -138,9 +145,10 @@ class Inputs:
             "stops_on_transit": traits["stops"] * main.endswith("transit"),
         }
         rate = self.zones[there]["PRKCST" if tour["purpose"] == "work" else "OPRKCST"]
-        parking = 0 if there == tour["origin"] else rate
         first, last = trip["number"] == 1, trip["number"] == traits["stops"] + 2
         allowed = dict.fromkeys(TO_LOT, first) | dict.fromkeys(FROM_LOT, last)
+        allowed["walk"] = main != "driver" or not (first or last)
+        parking = 0 if last else rate
         found = {}
         # A mode is open to a tour if the appendix has a constant for the pair.
         for mode in ["walk"] if main == "walk" else [m for name, m in model if name == main]:
@@ -148,7 +156,7 @@ class Inputs:
             if way and allowed.get(mode, True):
                 cost = (way["cents"] + _share(parking, mode)) * TO_1990
                 found[mode] = {**traits, **way, "cost": cost}
-        return found
+        return {mode: found[mode] for mode in TO_LOT + FROM_LOT if mode in found} or found
 
 
 def _share(parking, mode):

@@ -44,6 +44,7 @@ TOURS = {
         autos=0         walk_transit   -1.0929   3.4869
         autos<workers   walk_transit   -0.0375   1.0983
         autos>=workers  walk_transit   -0.5384   0.1727
+        autos=0         drive_transit   0.0000   0.8286
         autos<workers   drive_transit  -0.7235  -0.4476
         autos>=workers  drive_transit  -1.9293  -2.2822
     """,

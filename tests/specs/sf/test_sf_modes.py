@@ -48,7 +48,9 @@ def test_tour_modes(source, purpose):
     column, result, inputs = source
     tours, model = result.tables["tours"], coefficients(TOURS[purpose], column)
     own = tours[tours.purpose == purpose]
-    assert compare(own, inputs.tour, model, by_hand.TOUR_NESTS) == set()
+    # Appendix A's 0.0000 marks a mode as unavailable.
+    closed = {("autos=0", "drive_transit")} if (column, purpose) == ("appendix", "work") else set()
+    assert compare(own, inputs.tour, model, by_hand.TOUR_NESTS) == closed
 
 
 def test_trip_modes(source, purpose):

@@ -117,6 +117,14 @@ def test_only_a_subtour_interrupts_a_tour_and_it_leaves_from_work(persons, tours
     assert (spans["max"] - spans["min"] + 1 == length).all()
 
 
+def test_cars_and_bicycles_are_used_only_where_they_are(tours, trips):
+    commutes = tours[tours.purpose == "work"].set_index("person_id")["mode"]
+    rides = tours[(tours.purpose == "subtour") & tours["mode"].isin(["driver", "bike"])]
+    assert len(rides) > 10 and (rides["mode"] == rides.person_id.map(commutes)).all()
+    driven = trips[trips.tour_id.map(tours["mode"]) == "driver"].groupby("tour_id")["mode"]
+    assert {*driven.first(), *driven.last()} == {"drive_alone", *SHARED}
+
+
 def test_no_trip_uses_a_mode_that_its_tour_forbids(tours, trips):
     used = trips["mode"].groupby(trips.tour_id.map(tours["mode"])).agg(set)
     assert {main: used[main] - allowed for main, allowed in TABLE_6.items()} == {

@@ -129,6 +129,19 @@ def function(graph: Graph, name: str, value: Value) -> Value:
     return derived(graph.apply(name, Kind.FLOAT, as_float(graph, value)), value)
 
 
+def whole(graph: Graph, value: Value) -> Value:
+    """A number without its fraction, as a whole number. A blank has none."""
+    require_number(value)
+    if value.kind is Kind.INT:
+        return value
+    node = as_float(graph, value)
+    fits = graph.apply(
+        "lt", Kind.BOOL, graph.apply("abs", Kind.FLOAT, node), graph.constant(2.0**63)
+    )
+    fault = Fault(graph.negate(fits), "{} is not a whole number", "Test it with blank().", (value,))
+    return derived(graph.apply("to_int", Kind.INT, node), value, fault=fault)
+
+
 def negative(graph: Graph, value: Value) -> Value:
     return arithmetic(graph, "mul", Value(graph.constant(-1)), value)
 

@@ -19,7 +19,19 @@ from evaluator.located import Text
 Path = tuple[Text, ...]
 
 OF_ONE_NUMBER = ("log", "log1p", "exp", "sqrt", "abs", "floor", "ceil")
-FUNCTIONS = (*OF_ONE_NUMBER, "round", "min", "max", "clip", "sum", "total", "rank", "has", "blank")
+FUNCTIONS = (
+    *OF_ONE_NUMBER,
+    "round",
+    "int",
+    "min",
+    "max",
+    "clip",
+    "sum",
+    "total",
+    "rank",
+    "has",
+    "blank",
+)
 
 _ARITHMETIC = {
     ast.Add: "add",
@@ -236,6 +248,8 @@ class _Translator:
     def _function(self, name: str, values: list[Value]) -> Value:
         graph = self.graph
         apply = partial(operations.arithmetic, graph)
+        if name == "int":
+            return operations.whole(graph, values[0])
         if name == "blank":
             return operations.is_blank(graph, values[0])
         if name in ("min", "max"):

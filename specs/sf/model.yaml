@@ -52,7 +52,7 @@ notes:
 
 outputs:
   skims:
-    [drive_alone, shared_2, shared_3, on_foot, by_bike, walk_transit, drive_transit, transit_drive,
+    [drive_alone, shared_2, shared_3, on_foot, by_bike, walk_transit,
      walk_local, walk_muni, walk_premium, walk_bart, drive_premium, premium_drive, drive_bart, bart_drive]
   trips: [residents, nonresidents, tourists, cars, trucks]
   tables:

@@ -130,3 +130,9 @@ def test_the_fault_is_underlined():
     with pytest.raises(SpecError) as caught:
         compute('purpose == "é" or agee > 1', **COLUMNS)
     assert caught.value.excerpt.splitlines()[1] == " " * 18 + "^^^^"
+
+
+def test_int_drops_the_fraction_and_refuses_a_blank(backend):
+    values, faults = compute("int(x)", backend, x=[2.9, -2.9, 1e30, np.nan])
+    assert values.dtype == np.int64 and values[:2].tolist() == [2, -2]
+    assert faults.tolist() == [False, False, True, True]

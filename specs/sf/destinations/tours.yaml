@@ -5,8 +5,8 @@ steps:
     kind: compute
     table: tours
     values:
-      origin: person.work_zone if purpose == "subtour" else person.home_zone
-      destination: person.work_zone if purpose == "work" else origin
+      origin: int(person.work_zone) if purpose == "subtour" else person.home_zone
+      destination: int(person.work_zone) if purpose == "work" else origin
       market: >-
         purpose if purpose != "school"
         else "grade_school" if person.age < 14 else "high_school" if person.age < 19 else "college"

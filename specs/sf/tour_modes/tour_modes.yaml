@@ -17,3 +17,4 @@ steps:
     coefficients: ["{tour_purpose}/coefficients.csv", shared.csv]
     nests: nests.yaml
     result: mode
+    release: [drive_transit, transit_drive]

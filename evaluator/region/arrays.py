@@ -27,6 +27,21 @@ def apportion_within(group: np.ndarray, totals: np.ndarray, weights: np.ndarray)
     return result
 
 
+def apportion_evenly(totals: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Each row's total, shared among its columns, with the roundings carried down each column.
+
+    Largest remainders would short a small column in row after row.
+    """
+    result, left = np.zeros(weights.shape, np.int64), totals.copy()
+    weights = weights + 1e-300
+    for column in range(weights.shape[1]):
+        exact = left * (weights[:, column] / weights[:, column:].sum(axis=1))
+        carried = np.diff(np.floor(np.cumsum(exact % 1) + 0.5), prepend=0)
+        result[:, column] = np.minimum(np.floor(exact) + carried, left)
+        left -= result[:, column]
+    return result
+
+
 def pick(weights: np.ndarray, quantile: np.ndarray) -> np.ndarray:
     """The column of each row in which its quantile falls."""
     running = np.cumsum(weights, axis=1)

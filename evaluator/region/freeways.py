@@ -47,6 +47,8 @@ class NamedRoads:
             table.among("facility", facilities),
             table.among("direction", DIRECTIONS),
         )
+        managed_facility = table.choices("managed_facility", facilities)
+        managed_facility = np.where(managed_facility < 0, facility, managed_facility)
         route, name = table.text("route"), table.text("name")
         toll, managed_toll = tolls.of(table, "toll"), tolls.of(table, "managed_toll")
         for row, back in product(range(len(table)), (0, 1)):
@@ -74,10 +76,18 @@ class NamedRoads:
                 own = {"use": codes[managed_use[row]], "toll": managed_toll[row, direction]}
                 if own["toll"] < 0:
                     own["toll"] = toll[row, direction]  # a carpool lane is no way round a toll
+                kind = facilities[managed_facility[row]]
                 self.draft.add_links(
                     beside[:-1], beside[1:], kind, length, managed[row], **shared, **own
                 )
-                self.draft.add_connectors(nodes, beside, CROSSOVER_MILES)
+                self._add_crossovers(nodes, beside, managed[row])
+
+    def _add_crossovers(self, general: np.ndarray, managed: np.ndarray, lanes: int) -> None:
+        if "crossover" not in self.recipe.facilities.names:
+            self.draft.add_connectors(general, managed, CROSSOVER_MILES)
+            return
+        for start, end in ((general, managed), (managed, general)):
+            self.draft.add_links(start, end, "crossover", CROSSOVER_MILES, lanes)
 
     def _carriageway(
         self, points: np.ndarray, road: str, direction: int, side: float
@@ -119,4 +129,6 @@ class NamedRoads:
             ramps += [(n, street, own if last else lanes[point]) for n, own in arriving.items()]
             ramps += [(street, n, own if last else lanes[point]) for n, own in leaving.items()]
         start, end, width = np.array(ramps, int).reshape(-1, 3).T
-        self.draft.add_links(start, end, "ramp", RAMP_MILES, width)
+        onto = np.isin(start, self.junction)
+        kind = np.where(onto, self.recipe.facility("on ramp", "ramp"), "ramp")
+        self.draft.add_links(start, end, kind, RAMP_MILES, width)

@@ -19,6 +19,7 @@ from evaluator.region.land_use import describe_zones
 from evaluator.region.parcels import scatter
 from evaluator.region.recipe import Recipe
 from evaluator.region.roads import Roads, build_roads
+from evaluator.region.subzones import divide_zones
 from evaluator.region.transit import BusRoads, Transit, listed_lines, lot_table
 from evaluator.region.zoning import Zoning, county_quotas, draw_zones, labelled_zones
 
@@ -57,12 +58,16 @@ def _whole_number(recipe: Recipe, name: str, given: int | None, least: int, most
 
 def _files(recipe: Recipe, count: int, seed: int) -> Files:
     # A stream for each stage, so that an edit to the roads moves no zone and no household.
-    for_parcels, for_zones, for_roads, for_buses, for_seeds = np.random.default_rng(seed).spawn(5)
+    streams = np.random.default_rng(seed).spawn(6)
+    for_parcels, for_zones, for_roads, for_buses, for_seeds, for_subzones = streams
     land, quotas = Land(recipe), county_quotas(recipe, count)
     parcels = scatter(recipe, land, quotas, for_parcels)
     zoning = draw_zones(recipe, land, parcels, quotas, for_zones)
     zones = describe_zones(recipe, parcels, zoning)
     yield from _zone_files(recipe, zoning, zones)
+    if table := recipe.settings.subzone_table:
+        subzones = divide_zones(recipe, parcels, zoning, zones, table.per_zone, for_subzones)
+        yield table.file, csv_bytes(select(subzones, table))
     yield from _seed_files(recipe, zoning, zones, for_seeds)
 
     roads = build_roads(recipe, land, parcels, zoning, for_roads)

@@ -83,17 +83,18 @@ class Land:
     def mass(self, points: np.ndarray) -> np.ndarray:
         return np.append(self.piece_mass, -1)[self.piece(points)]
 
-    def hilliness(self, points: np.ndarray) -> np.ndarray:
-        """From 1 on a ridge to 0 on the flat."""
+    def hilliness(self, points: np.ndarray, peaks: np.ndarray | None = None) -> np.ndarray:
+        """From 1 on a ridge, or that ridge's value in `peaks`, to 0 on the flat."""
+        peaks = np.ones(len(self.hills)) if peaks is None else peaks
         result = np.zeros(len(points))
-        for path, width in zip(self.hills, self.hill_widths, strict=True):
+        for path, width, peak in zip(self.hills, self.hill_widths, peaks, strict=True):
             low, high = path.min(axis=0) - 3 * width, path.max(axis=0) + 3 * width
             near = np.flatnonzero(((low < points) & (points < high)).all(axis=1))
             for start, end in segments([path]):
                 step, offset = end - start, points[near] - start
                 along = np.clip((offset * step).sum(axis=1) / (step * step).sum(), 0, 1)
                 away = miles(along[:, None] * step, offset)
-                result[near] = np.maximum(result[near], np.exp(-((away / width) ** 2)))
+                result[near] = np.maximum(result[near], peak * np.exp(-((away / width) ** 2)))
         return result
 
 

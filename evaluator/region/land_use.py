@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from evaluator.errors import suggest
-from evaluator.region.arrays import apportion, apportion_within
+from evaluator.region.arrays import apportion, apportion_evenly, apportion_within
 from evaluator.region.land import signed_area
 from evaluator.region.parcels import ACRES_PER_SQUARE_MILE, Parcels
 from evaluator.region.recipe import Recipe
@@ -24,7 +24,7 @@ def describe_zones(recipe: Recipe, parcels: Parcels, zoning: Zoning) -> pd.DataF
     """Every quantity that a recipe can write for its zones."""
     zones = _people_and_jobs(recipe, parcels, zoning)
     zones |= _land(recipe, parcels, zoning, zones)
-    for heading in recipe.places.carried(*_PLACE_COLUMNS.split()):
+    for heading in place_amounts(recipe):
         amounts = recipe.places.integers(heading, blank=0)
         zones[heading] = np.bincount(zoning.of_place, amounts, len(zoning)).astype(np.int64)
     district = recipe.place_district[zoning.place]
@@ -41,16 +41,22 @@ def describe_zones(recipe: Recipe, parcels: Parcels, zoning: Zoning) -> pd.DataF
         raise recipe.mixes.error(None, heading, f"'{heading}' is not in shares.csv", fix)
     for group in dict.fromkeys(recipe.shares.text("group")):
         zones |= _divide_total(recipe, group, parcels, zoning, zones)
-    _apply_curves(recipe, zones)
+    zones |= _median_income(recipe, zones)
+    _apply_curves(recipe, zoning, zones)
     zones["county_name"] = np.array(recipe.counties.names)[zoning.county]
     zones["district_name"] = np.array(recipe.districts.names)[district]
-    return pd.DataFrame(zones)
+    return pd.DataFrame(recipe.district_columns(zoning.place) | zones)
+
+
+def place_amounts(recipe: Recipe) -> list[str]:
+    """The further columns of `places.csv`."""
+    return list(recipe.places.carried(*_PLACE_COLUMNS.split()))
 
 
 def _people_and_jobs(recipe: Recipe, parcels: Parcels, zoning: Zoning) -> Quantities:
     counties, county = recipe.counties, zoning.county
     population, homes = counties.integers("population"), counties.integers("households")
-    in_quarters = np.rint(population * recipe.trait("group_quarters_share", 0, 0.5)).astype(int)
+    in_quarters = _in_group_quarters(recipe, population)
     enough, fix = population - in_quarters >= homes, "Check the county's totals."
     counties.require(enough, "population", "there are more households than people in them", fix)
     enough = counties.integers("workers") <= 0.8 * (population - in_quarters)
@@ -77,6 +83,15 @@ def _people_and_jobs(recipe: Recipe, parcels: Parcels, zoning: Zoning) -> Quanti
     }
 
 
+def _in_group_quarters(recipe: Recipe, population: np.ndarray) -> np.ndarray:
+    counties, heading = recipe.counties, "household_population"
+    if not counties.has(heading):
+        return np.rint(population * recipe.trait("group_quarters_share", 0, 0.5)).astype(int)
+    rest = population - counties.integers(heading)
+    counties.require(rest >= 0, heading, "this is more than the population", "Check the totals.")
+    return rest
+
+
 def _land(recipe: Recipe, parcels: Parcels, zoning: Zoning, zones: Quantities) -> Quantities:
     areas = [sum(signed_area(ring) for ring in outline) for outline in zoning.outlines]
     acres = np.maximum(np.array(areas) * ACRES_PER_SQUARE_MILE, 1).round(1)
@@ -86,14 +101,15 @@ def _land(recipe: Recipe, parcels: Parcels, zoning: Zoning, zones: Quantities) -
     built *= np.minimum(1, 0.8 * acres / np.maximum(built.sum(axis=0), 1e-9))
     built = np.maximum(built, 0.1).round(1)  # models divide by these
     density = (zones["population"] + recipe.parameters.job_weight * zones["jobs"]) / built.sum(0)
+    hilliness = zoning.mean(parcels.hilliness, parcels.activity)
     return {
         "acres": acres,
         "residential_acres": built[0],
         "commercial_acres": built[1],
         "density": density,
         "job_density": zoning.mean(parcels.job_density, parcels.activity),
-        "hilliness": zoning.mean(parcels.hilliness, parcels.activity),
-        "area_type": recipe.area_types.integers("code")[recipe.area_type(density)],
+        "hilliness": hilliness,
+        "area_type": recipe.area_types.integers("code")[recipe.area_type(density, hilliness)],
     }
 
 
@@ -103,11 +119,18 @@ def _divide_total(
     """The columns of one group of `shares.csv`, which add up to their total in every zone."""
     shares = recipe.shares
     in_group = shares.text("group") == group
-    rows, of = np.flatnonzero(in_group), shares.among("of", TOTALS)
+    wholes = [*TOTALS, *shares.names]
+    rows, of = np.flatnonzero(in_group), shares.among("of", wholes)
     fix = "Divide the same total in every row of the group."
     shares.require(~in_group | (of == of[rows[0]]), "of", f"'{group}' has two totals", fix)
-    total, names = zones[TOTALS[of[rows[0]]]], [shares.names[row] for row in rows]
-    share = shares.numbers("share", 1e-9)[rows]
+    whole = wholes[of[rows[0]]]
+    if whole not in zones:
+        fix = "Put this group below the group that has that column."
+        raise shares.error(rows[0], "of", f"'{whole}' is not known yet", fix)
+    total, names = zones[whole], [shares.names[row] for row in rows]
+    while whole not in TOTALS:
+        whole = wholes[of[wholes.index(whole) - len(TOTALS)]]
+    share, close = shares.numbers("share", 1e-9)[rows], recipe.settings.close_shares
 
     weights = np.tile(share, (len(total), 1))
     tilts = {"by_density": "density", "by_income": "income_index", "by_size": "household_size"}
@@ -116,7 +139,7 @@ def _divide_total(
         power = shares.numbers(heading, -5, 5, blank=0)[rows]
         weights *= np.exp((values - np.average(values, weights=total + 1e-9))[:, None] * power)
     mix = recipe.places.among("mix", recipe.mixes.names)[parcels.place]
-    amount = parcels.jobs if TOTALS[of[rows[0]]] == "jobs" else parcels.households
+    amount = parcels.jobs if whole == "jobs" else parcels.households
     for column, name in enumerate(names):
         if recipe.mixes.has(name):
             weights[:, column] *= (
@@ -127,7 +150,10 @@ def _divide_total(
         means = shares.numbers("mean", blank=np.nan)
         fix = "Give the average of the class."
         shares.require(~in_group | ~np.isnan(means), "mean", "'mean' is blank", fix)
-        weights = _with_mean(weights, means[rows], zones[MEAN_OF[group]] / np.maximum(total, 1))
+        mean = zones[MEAN_OF[group]] / np.maximum(total, 1)
+        weights = _with_mean(weights, means[rows], mean)
+        for _ in range(5 if close else 0):
+            weights = _with_mean(_with_shares(weights, total, share), means[rows], mean)
     elif all(recipe.counties.has(name) for name in names):
         targets = np.column_stack([recipe.counties.numbers(name) for name in names])
         for county, target in enumerate(targets):
@@ -135,7 +161,25 @@ def _divide_total(
             weights[here] = _with_shares(weights[here], total[here], target)
     else:
         weights = _with_shares(weights, total, share)
-    return dict(zip(names, apportion(total, weights).T, strict=True))
+    parts = apportion_evenly(total, weights) if close else apportion(total, weights)
+    return dict(zip(names, parts.T, strict=True))
+
+
+def _median_income(recipe: Recipe, zones: Quantities) -> Quantities:
+    """By a straight line through the class that holds the middle household; 0 with none."""
+    shares = recipe.shares
+    rows = np.flatnonzero(shares.text("group") == "income")
+    if not len(rows):
+        return {}
+    low, high = (shares.numbers(heading, blank=0) for heading in ("low", "high"))
+    rows = rows[np.argsort(low[rows], kind="stable")]
+    counts = np.column_stack([zones[shares.names[row]] for row in rows])
+    running, zone = counts.cumsum(axis=1), np.arange(len(counts))
+    half = running[:, -1] / 2
+    middle = (running < half[:, None]).sum(axis=1)
+    above = (running[zone, middle] - half) / np.maximum(counts[zone, middle], 1)
+    median = high[rows[middle]] - above * (high - low)[rows[middle]]
+    return {"median_income": np.where(half > 0, np.rint(median), 0).astype(np.int64)}
 
 
 def _with_shares(weights: np.ndarray, total: np.ndarray, share: np.ndarray) -> np.ndarray:
@@ -157,7 +201,7 @@ def _with_mean(weights: np.ndarray, values: np.ndarray, mean: np.ndarray) -> np.
     return tilted
 
 
-def _apply_curves(recipe: Recipe, zones: Quantities) -> None:
+def _apply_curves(recipe: Recipe, zoning: Zoning, zones: Quantities) -> None:
     """Add the columns of `curves.csv`, each of which may use those above it."""
     table = recipe.curves
     decimals = table.integers("decimals", 0, 9)
@@ -176,5 +220,9 @@ def _apply_curves(recipe: Recipe, zones: Quantities) -> None:
             raise table.error(row, "curve", "this is not a curve", fix)
         per = quantity(row, "per")
         x = np.divide(quantity(row, "of"), per, out=np.zeros(len(per)), where=per != 0)
-        y = (np.interp(x, points[:, 0], points[:, 1]) * quantity(row, "times")).round(decimals[row])
-        zones[table.names[row]] = y if decimals[row] else y.astype(np.int64)
+        name, y = table.names[row], np.interp(x, *points.T) * quantity(row, "times")
+        if recipe.counties.has(name):
+            totals = recipe.counties.integers(name)
+            zones[name] = apportion_within(zoning.county, totals, np.maximum(y, 0))
+        else:
+            zones[name] = y.round(decimals[row]) if decimals[row] else y.round().astype(np.int64)

@@ -65,11 +65,28 @@ class Recipe:
         rows = self.county_traits.rows_for(self.counties.names)
         return self.county_traits.numbers(heading, least, most)[rows]
 
-    def area_type(self, density: np.ndarray) -> np.ndarray:
-        """The row of `area_types.csv` for each density."""
-        least = self.area_types.numbers("least_density")
+    def area_type(self, density: np.ndarray, hilliness: np.ndarray | float = 0) -> np.ndarray:
+        """The row of `area_types.csv` for each density. Hills can replace the sparsest band."""
+        table = self.area_types
+        least, steep = table.numbers("least_density"), table.optional("least_hilliness", 0, 1)
+        message, fix = "every area type is for hills", "Leave it blank in at least one row."
+        table.require((steep == 0).any(), "least_hilliness", message, fix)
         order = np.argsort(least, kind="stable")
-        return order[np.maximum(np.searchsorted(least[order], density, "right") - 1, 0)]
+        order = order[steep[order] == 0]
+        band = np.maximum(np.searchsorted(least[order], density, "right") - 1, 0)
+        rows = order[band]
+        for row in np.argsort(steep, kind="stable")[len(order) :]:
+            rows = np.where((band == 0) & (hilliness >= steep[row]), row, rows)
+        return rows
+
+    def district_columns(self, place: np.ndarray) -> dict[str, np.ndarray]:
+        """The further columns of `districts.csv`, for the district of each place."""
+        carried = self.districts.carried("code", "county", "bus_service")
+        return {name: carried[name].to_numpy()[self.place_district[place]] for name in carried}
+
+    def facility(self, name: str, otherwise: str) -> str:
+        """A class of road that a recipe need not have, or the one that serves in its place."""
+        return name if name in self.facilities.names else otherwise
 
     def headways(self, table: RecipeTable) -> np.ndarray:
         """Minutes by row and period, and NaN where nothing runs."""

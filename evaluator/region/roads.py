@@ -54,7 +54,7 @@ def build_roads(
     area_type = recipe.area_type(_density_near(parcels, tree, corridors.xy))
     named.add_ramps(recipe.area_types.integers("ramp_lanes", 1, 20)[area_type])
     length = miles(*streets.xy[streets.ends.T]) * recipe.parameters.circuity
-    facility = np.where(streets.arterial, "arterial", "collector")
+    facility = _street_facilities(recipe, streets)
     for start, end in (streets.ends.T, streets.ends.T[::-1]):
         draft.add_links(junctions[start], junctions[end], facility, length, streets.lanes)
 
@@ -75,6 +75,17 @@ def build_roads(
     links["toll_code"] = tolls.codes[schedule]
     prices = tolls.columns(schedule, links["toll_share"].to_numpy())
     return Roads(xy, centroids, links, prices, streets, doors)
+
+
+def _street_facilities(recipe: Recipe, streets: Streets) -> np.ndarray:
+    """Arterials and collectors, and the classes that replace them from some number of lanes."""
+    table = recipe.facilities
+    replaces = table.choices("replaces", ("collector", "arterial"))
+    least = table.optional("least_lanes", 0, 20)
+    rows = np.where(streets.arterial, table.names.index("arterial"), table.names.index("collector"))
+    for row in np.argsort(least, kind="stable"):
+        rows[(streets.arterial == replaces[row]) & (streets.lanes >= least[row])] = row
+    return np.array(table.names)[rows]
 
 
 def _density_near(parcels: Parcels, tree: KDTree, points: np.ndarray) -> np.ndarray:
@@ -128,13 +139,18 @@ def _with_attributes(
     middle = xy[links[["start", "end"]].to_numpy()].mean(axis=1)
     parcel, county = tree.query(middle)[1], land.county(middle)
     county = np.where(county < 0, parcels.county[parcel], county)
-    area_type = recipe.area_type(_density_near(parcels, tree, middle))
+    area_type = recipe.area_type(_density_near(parcels, tree, middle), land.hilliness(middle))
     codes = recipe.area_types.integers("code")
     speeds, capacities = [f"speed_{c}" for c in codes], [f"capacity_{c}" for c in codes]
     facility = pd.Index(table.names).get_indexer(links["facility"])
     city = np.where(places.text("city") == "", places.names, places.text("city"))
-    carried = table.carried("limited_access", *speeds, *capacities)
-    return links.assign(
+    carried = table.carried("limited_access", "replaces", "least_lanes", *speeds, *capacities)
+    grade = land.hilliness(middle, recipe.hills.optional("grade", 0, 30)).round(1)
+    place = parcels.place[parcel]
+    astray = parcels.county[parcel] != county  # its district must be one of its own county's
+    centres = recipe.positions(places)
+    place[astray] = nearest(centres, recipe.place_county, middle[astray], county[astray])
+    return links.assign(**recipe.district_columns(place)).assign(
         **carried.iloc[facility].reset_index(drop=True),
         link_id=np.arange(1, len(links) + 1),
         from_node_id=links["start"] + 1,
@@ -146,5 +162,7 @@ def _with_attributes(
         limited_access=table.flags("limited_access")[facility],
         area_type=codes[area_type],
         county=recipe.counties.integers("code")[county],
+        county_name=np.array(recipe.counties.names)[county],
+        grade=np.where(links["facility"] == "connector", 0, grade),
         city=city[parcels.place[parcel]],
     )

@@ -56,6 +56,10 @@ class ZoneOutput(Output):
     outlines: FileName
 
 
+class SubzoneOutput(Output):
+    per_zone: float = Field(ge=1, le=10)
+
+
 class RoadSettings(Settings):
     dataset: str
     config: FileName
@@ -97,7 +101,9 @@ class RecipeSettings(Settings):
     zones: int
     seed: int
     periods: dict[str, Hours] = Field(min_length=1)
+    close_shares: bool = False
     zone_table: ZoneOutput
+    subzone_table: SubzoneOutput | None = None
     place_table: Output
     gateway_table: Output
     roads: RoadSettings

@@ -56,6 +56,14 @@ class RecipeTable:
         self.require(good, heading, f"'{heading}' is out of range", fix)
         return values
 
+    def optional(self, heading: str, least: float, most: float) -> np.ndarray:
+        """Numbers that are 0 where the cell is blank or the column is absent."""
+        return self.numbers(heading, least, most, 0) if self.has(heading) else np.zeros(len(self))
+
+    def choices(self, heading: str, names: Sequence[str]) -> np.ndarray:
+        """Positions among `names` that are -1 where the cell is blank or the column is absent."""
+        return self.among(heading, names, True) if self.has(heading) else np.full(len(self), -1)
+
     def integers(
         self, heading: str, least: int = 0, most: int = 10**9, blank: int | None = None
     ) -> np.ndarray:

@@ -42,7 +42,7 @@ Named = Annotated[dict[Text, Text], BeforeValidator(_named)]
 
 
 class AggregateSettings(StepSettings):
-    source: Text = Field(alias="from")
+    source: Text | None = Field(default=None, alias="from")
     into: Text
     by: Named = {}
     origin: Text | None = None
@@ -103,13 +103,11 @@ class Aggregate(WholeStep[AggregateSettings]):
 
 
 def _part(case: Case[AggregateSettings], target: Table | None) -> Part:
-    settings, state, domain = case.settings, case.state, case.domain()
-    over_pairs = settings.source == PAIRS and PAIRS not in state.tables
-    rows = (
-        domain.pairs(state.zone_table(settings.zones))
-        if over_pairs
-        else domain.rows(state.table(settings.source))
-    )
+    settings, state, rows = case.settings, case.state, case.domain()
+    if settings.source == PAIRS and PAIRS not in state.tables:
+        rows = rows.pairs(state.zone_table(settings.zones))
+    elif settings.source:
+        rows = rows.rows(state.table(settings.source))
     graph, counted = rows.graph, rows.condition(settings.where)
     if target is None:
         keys = {str(name): rows.value(text) for name, text in settings.by.items()}

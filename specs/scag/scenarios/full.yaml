@@ -1,0 +1,7 @@
+description: The synthetic region at the real model's size, with transit skims for two periods.
+data: {zones: 4109}
+steps:
+  walk_access_skims:
+    segments: [{period: [am, md]}, {ride: [conventional_walk, premium_walk]}]
+  drive_access_skims:
+    segments: [{period: [am, md]}, {ride: [conventional_park, conventional_kiss, premium_park, premium_kiss]}]

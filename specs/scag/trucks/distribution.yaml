@@ -1,0 +1,16 @@
+steps:
+  - name: internal_trucks
+    kind: gravity
+    description: A hundred gravity models for each class, added up as they are made
+    segments: [truck, maker, taker]
+    productions: >-
+      {maker} / max(total({maker}), 1e-9)
+      * total(interchanges.trips * (size == truck and from_use == maker and to_use == taker))
+    attractions: >-
+      {taker} / max(total({taker}), 1e-9)
+      * total(interchanges.trips * (size == truck and from_use == maker and to_use == taker))
+    friction: exp((truck_decay(maker, truck) + truck_decay(taker, truck)) / 2 * truck_cost.{truck})
+    tolerance: 0.005
+    iterations: 2000
+    add_segments: true
+    into: trucks.internal_{truck}

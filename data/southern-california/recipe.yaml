@@ -53,6 +53,8 @@ roads:
   config: config.csv
   nodes: node.csv
   outside_county: 0
+  rural_streets: 0.07  # calibrated to the lane miles of Table 4-7: the deserts have few roads
+  arterial_junctions: 0.21  # calibrated to the same table
   uses: {all: 1, carpool 2: 2, carpool 3: 3, no trucks: 4}
   toll_classes: [car]
   toll_column: toll_{period}

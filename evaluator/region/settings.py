@@ -69,6 +69,8 @@ class RoadSettings(Settings):
     uses: dict[str, int] = Field(min_length=1)  # the first is open to all
     toll_classes: list[str] = []
     toll_column: str = "toll_{period}_{class}"
+    rural_streets: float = Field(0.38, ge=0, le=1)
+    arterial_junctions: float = Field(0.15, ge=0, le=1)
 
 
 class TransitSettings(Settings):

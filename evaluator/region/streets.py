@@ -55,7 +55,8 @@ def lay_streets(
     owner = nearest(xy, mass, parcels.xy, land.mass(parcels.xy))
     activity = np.bincount(owner, parcels.activity, len(xy))
     ends = _mesh(land, xy, mass, corridors.at_grade())
-    anchors = np.flatnonzero((rng.random(len(xy)) < 0.15) & (mass >= 0))
+    drawn = rng.random(len(xy)) < recipe.settings.roads.arterial_junctions
+    anchors = np.flatnonzero(drawn & (mass >= 0))
     centres = KDTree(xy).query(recipe.positions(recipe.places))[1]
     at_exit = (ends < exits).any(axis=1)
     arterial = _main_routes(xy, ends, np.union1d(anchors, centres))
@@ -93,7 +94,8 @@ def _junctions(
     given = recipe.parameters
     count = max(given.junctions_per_zone * len(zoning), given.least_junctions)
     count = int(min(count, len(parcels.xy) / 4, MOST_JUNCTIONS))
-    return add(spread_sites(parcels.xy, parcels.pull(0.38), xy, count, rng)[len(xy) :])
+    pull = parcels.pull(recipe.settings.roads.rural_streets)
+    return add(spread_sites(parcels.xy, pull, xy, count, rng)[len(xy) :])
 
 
 def _mesh(land: Land, xy: np.ndarray, mass: np.ndarray, taken: np.ndarray) -> np.ndarray:

@@ -193,3 +193,32 @@ def test_a_sum_keeps_its_fractions_when_its_last_segment_is_whole(tmp_path):
         "rows.csv": "x\n0.25\n0.5\n",
     }
     assert run_spec(tmp_path, files).tables["totals"]["amount"].tolist() == [2.75]
+
+
+def test_gravity_adds_its_segments_and_a_table_needs_no_input(tmp_path):
+    files = {
+        "model.yaml": """
+            tables: {zones: {file: zones.csv, index: zone}}
+            segments: {kind: {one: {to: a, rate: 1}, two: {to: b, rate: 2}}}
+            steps:
+              - name: rates
+                kind: aggregate
+                segments: kind
+                by: {of: kind}
+                sum: {n: kind.rate}
+                into: rates
+              - name: spread
+                kind: gravity
+                segments: kind
+                productions: a * total(rates.n * (of == kind))
+                attractions: "{kind.to}"
+                friction: 1
+                constraint: productions
+                add_segments: true
+                into: trips.all
+            """,
+        "zones.csv": "zone,a,b\n1,3,0\n2,1,5\n",
+    }
+    result = run_spec(tmp_path, files)
+    assert result.matrices["trips"]["all"].tolist() == [[2.25, 6.75], [0.75, 2.25]]
+    assert list(result.checks.value) == [12]

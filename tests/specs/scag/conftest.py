@@ -1,0 +1,18 @@
+import pytest
+
+from evaluator.region import generate
+from tests.specs.scag.southland import run
+from tests.support import ROOT
+
+
+@pytest.fixture(scope="session")
+def southland(tmp_path_factory):
+    """A synthetic Southern California of 80 zones."""
+    folder = tmp_path_factory.mktemp("scag") / "region"
+    generate(ROOT / "data" / "southern-california", folder, zones=80)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def whole(southland, tmp_path_factory):
+    return run(southland, out=tmp_path_factory.mktemp("scag") / "out")

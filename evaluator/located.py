@@ -43,6 +43,8 @@ class Text(str):
 
     def among(self, names: Any) -> str | None:
         """The name that this text refers to: one from its own include, or else an outer one."""
+        if not self.prefixes:
+            return str(self) if self in names else None
         candidates = (prefix + self for prefix in (*self.prefixes, ""))
         return next((name for name in candidates if name in names), None)
 

@@ -15,6 +15,8 @@ import numpy as np
 class Kind(Enum):
     """A value's type. Booleans are held as the floats 0 and 1, and text as whole-number codes."""
 
+    __hash__ = object.__hash__  # an enum's own is slow, and every node's key holds one
+
     BOOL = "true or false"
     INT = "a whole number"
     FLOAT = "a number"
@@ -106,6 +108,7 @@ class Graph:
 
     def __init__(self) -> None:
         self._nodes: dict[Hashable, Node] = {}
+        self._constants: dict[tuple, Node] = {}
         self._sources: dict[Hashable, Source] = {}
         self.symbols: dict[str, int] = {"": 0}  # text -> its code
 
@@ -132,6 +135,15 @@ class Graph:
         return np.array([symbols.setdefault(str(t), len(symbols)) for t in texts], np.int64)
 
     def constant(self, value: bool | int | float | str, kind: Kind | None = None) -> Node:
+        # Zero is left out, since 0.0 and -0.0 are equal as keys.
+        key = type(value), value, kind
+        if value == 0 and isinstance(value, float):
+            return self._new_constant(value, kind)
+        if key not in self._constants:
+            self._constants[key] = self._new_constant(value, kind)
+        return self._constants[key]
+
+    def _new_constant(self, value: bool | int | float | str, kind: Kind | None) -> Node:
         if isinstance(value, str):
             return self.node("const", Kind.TEXT, data=int(self.codes([value])[0]))
         if kind is None:

@@ -37,6 +37,9 @@ def find(graph: Graph, keys: Keys, value: Value, what: str) -> tuple[Node, Node]
     if not len(keys.ids):
         return graph.constant(0), graph.constant(True)
     ids = graph.codes(keys.ids) if keys.kind is Kind.TEXT else keys.ids
+    if value.node.is_constant and keys.kind is value.kind:  # as segments fill in many lookups
+        (found,) = np.nonzero(ids == value.node.data)
+        return graph.constant(int(found[0]) if len(found) else 0), graph.constant(not len(found))
     if keys.kind is Kind.FLOAT:
         return _bisect(graph, keys, ids, operations.as_float(graph, value))
     node, inexact = value.node, graph.constant(False)

@@ -53,7 +53,14 @@ class NestSettings(Settings):
 def read_nests(given: Any, files: SpecFiles, place: Location | None = None) -> list[NestSettings]:
     """The nests under the root, from a file or in place."""
     place = getattr(given, "location", place)
-    content = files.yaml(given) if isinstance(given, Text) else given
+    if not isinstance(given, Text):
+        return _validated(given, place)
+    if (key := ("nests", given.path, given.prefixes)) not in files.read_once:
+        files.read_once[key] = _validated(files.yaml(given), place)
+    return files.read_once[key]
+
+
+def _validated(content: Any, place: Location | None) -> list[NestSettings]:
     nests = [validate(NestSettings, entry, place) for entry in as_list(content)]
     _refuse_repeats(nests)
     return nests

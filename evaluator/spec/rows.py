@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -108,6 +108,7 @@ class SpecFiles:
 
     def __init__(self) -> None:
         self.paths: dict[Path, None] = {}
+        self.read_once: dict[Hashable, Any] = {}  # what every segment would otherwise parse again
         self._tables: dict[tuple[Path, tuple[str, ...]], SpecTable] = {}
 
     def find(self, name: Text) -> Path:

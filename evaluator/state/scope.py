@@ -51,6 +51,11 @@ class DataScope(Scope):
         return self._column(path, loosely=True) or self._unknown(path)
 
     def has(self, path: Path) -> bool:
+        found = self._exists(path)
+        self.state.absences += not found
+        return found
+
+    def _exists(self, path: Path) -> bool:
         state, whole = self.state, path[0].derive(".".join(path))
         if whole.among(
             {*self.scalars, *state.tables, *state.matrices, *state.networks, *state.transit}

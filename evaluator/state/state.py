@@ -57,6 +57,7 @@ class State:
     notes: dict[Note, None] = field(default_factory=dict)
     figures: dict[str, dict[str, Figure]] = field(default_factory=dict)
     absent: dict[str, str] = field(default_factory=dict)  # an optional input -> its file
+    absences: int = 0  # how often has() has been false
     access: Access = field(default_factory=Access)
 
     @classmethod

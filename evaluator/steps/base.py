@@ -169,7 +169,10 @@ class Step(ABC, Generic[Own]):
     def _case(self, state: State, segment: Segment) -> Case[Own]:
         settings = segment.fill(self.settings)
         files = self.spec.files
-        coefficients = read_coefficients(files, _files_for(segment, settings.coefficients))
+        named = _files_for(segment, settings.coefficients)
+        if (key := ("coefficients", *(name.path for name in named))) not in files.read_once:
+            files.read_once[key] = read_coefficients(files, named)
+        coefficients = dict(files.read_once[key])
         for given in settings.overrides:
             changed = read_overrides(files, given)
             coefficients |= {name: each for name, each in changed.items() if name in coefficients}
@@ -180,8 +183,8 @@ class Step(ABC, Generic[Own]):
                 state.note("warning", f"{text} A scenario's `coefficients` can change it.")
         for name, figure in coefficients.items():
             value = figure.value
-            for key in self._adjustment_names(segment, name):
-                value = self.spec.adjustments.apply(key, value)
+            for adjusted in self._adjustment_names(segment, name):
+                value = self.spec.adjustments.apply(adjusted, value)
             coefficients[name] = figure if value is figure.value else replace(figure, value=value)
         return Case(self.spec, state, settings, segment, coefficients)
 

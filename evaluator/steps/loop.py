@@ -23,7 +23,7 @@ from evaluator.state.findings import Check
 from evaluator.state.matrices import Matrix
 from evaluator.state.state import Access, State
 from evaluator.state.tables import Table
-from evaluator.steps.base import Case, Runner, Step, StepSettings
+from evaluator.steps.base import Case, Runner, Step, StepSettings, all_of
 
 MOST_ITERATIONS = 1000
 
@@ -72,16 +72,22 @@ class Loop(Step[LoopSettings]):
         tolerance = self._constant(settings.tolerance) if settings.tolerance else None
         history = _History(settings)
         done: set[Step] = set()
+        releases = any(step.settings.release for step in all_of(self.inner))
         for iteration in range(1, self.passes(state) + 1):
             state.variables[f"{self.name}.iteration"] = iteration
             history.begin()
             for step in self.inner:
-                # Two passes meet every name, but for those of a step whose `when` waits longer.
-                if state.checking and iteration > 2 and step in done:
+                if state.checking and step in done:
                     continue
-                outer, state.access = state.access, Access()
+                outer, state.access, absences = state.access, Access(), state.absences
                 runner.run(step, state, lambda: history.absorb(state))
-                if state.access.writes and not step.inner:
+                # A step is checked again only if a later pass may bring it to other names.
+                varies = state.absences > absences or state.access.reads & state.variables.keys()
+                if (
+                    state.access.writes
+                    and not step.inner
+                    and (iteration > 1 or not (varies or releases))
+                ):
                     done.add(step)
                 outer.reads |= state.access.reads
                 outer.writes |= state.access.writes

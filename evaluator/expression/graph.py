@@ -135,10 +135,10 @@ class Graph:
         return np.array([symbols.setdefault(str(t), len(symbols)) for t in texts], np.int64)
 
     def constant(self, value: bool | int | float | str, kind: Kind | None = None) -> Node:
-        # Zero is left out, since 0.0 and -0.0 are equal as keys.
-        key = type(value), value, kind
-        if value == 0 and isinstance(value, float):
+        # Floats are left out, since 0.0 and -0.0 are equal as keys.
+        if not isinstance(value, int | str):
             return self._new_constant(value, kind)
+        key = type(value), value, kind
         if key not in self._constants:
             self._constants[key] = self._new_constant(value, kind)
         return self._constants[key]

@@ -10,7 +10,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from evaluator.errors import EvaluatorError, SpecError, suggest
+from evaluator.errors import EvaluatorError, SpecError, listing, suggest
 from evaluator.expression.graph import Kind
 from evaluator.formats.settings import validate
 from evaluator.located import Text
@@ -175,6 +175,7 @@ class _Loads:
     def __init__(self, supply: Supply, step: Text) -> None:
         self.supply, self.state, self.step = supply, supply.state, step
         self.columns: dict[tuple[Text, Text], Any] = {}
+        self.lost: dict[str, float] = {}
         self.legs: dict[Text, list[pd.DataFrame]] = {}
 
     def add(self, case: TransitCase, period: _Period) -> None:
@@ -192,7 +193,8 @@ class _Loads:
                 period.lots,
                 allow_unassigned=lenient,
             )
-            _check(case, loads, float(trips.sum(dtype=np.float64)))
+            if lost := _check(case, loads, float(trips.sum(dtype=np.float64))):
+                self.lost[case.segment.label] = lost
         stops: Any = loads and loads.by_stop()
         for table, name, values in (
             (tables.route_table, "boardings", loads and loads.by_route()["boardings"].to_numpy()),
@@ -217,6 +219,14 @@ class _Loads:
                 )
 
     def store(self) -> None:
+        if self.lost:
+            worst = sorted(self.lost.items(), key=lambda each: -each[1])
+            where = listing(f"{trips:,.4g} in {label}" for label, trips in worst if label)
+            text = (
+                f"In {self.step}, {sum(self.lost.values()):,.6g} trips have no path, "
+                "and are not assigned"
+            )
+            self.state.note("warning", f"{text}: {where}." if where else f"{text}.")
         for (table, name), values in self.columns.items():
             self.state.put_column(self.state.table(table), name.defined, Column(Kind.FLOAT, values))
         for name, frames in self.legs.items():
@@ -224,13 +234,12 @@ class _Loads:
             self.state.put_table(legs.declared() if self.state.checking else legs, self.step)
 
 
-def _check(case: TransitCase, loads: transit.TransitLoads, trips: float) -> None:
-    if lost := float(loads.unassigned["trips"].sum()):
-        case.state.note(
-            "warning", f"In {case.label}, {lost:,.6g} trips have no path, and are not assigned."
-        )
+def _check(case: TransitCase, loads: transit.TransitLoads, trips: float) -> float:
+    """Check that all trips arrive but those with no path, and give the number of those."""
+    lost = float(loads.unassigned["trips"].sum())
     name = f"{case.label}: trips that reach their destination"
     case.state.add_check(Check(name, loads.assigned, trips - lost, trips * ROUNDING, SOURCE))
+    return lost
 
 
 def _drive_legs(

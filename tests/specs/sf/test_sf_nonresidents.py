@@ -48,6 +48,8 @@ def test_the_files_riders_are_assigned_or_reported(printed, given):
             has_path = printed.matrices[ride][f"in_vehicle__{period}"] > 0
             name = f"transit_assignment ({period}_{ride}): trips that reach their destination"
             assert checks.value[name] == pytest.approx(trips[has_path].sum(), rel=1e-5)
+    (warning,) = [note.text for note in printed.state.notes if "have no path" in note.text]
+    assert warning.startswith("In transit_assignment, ") and "_transit" in warning
 
 
 @pytest.mark.parametrize(("model", "count"), [("shipped", 1), ("printed", 2)])

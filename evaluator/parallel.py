@@ -60,11 +60,35 @@ def _pool(count: int, process: int) -> ThreadPoolExecutor:
 
 
 def parallel_map(function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
-    """Call `function` on each item, on all threads. Results and errors come in the items' order."""
-    items = list(items)
-    if thread_count() == 1 or len(items) < 2:
+    """Call `function` on each item, on all threads. Results and errors come in the items' order.
+
+    The caller works too, since waking a thread can take as long as a short task.
+    """
+    items, threads = list(items), thread_count()
+    if threads == 1 or len(items) < 2:
         return [function(item) for item in items]
-    return list(_pool(thread_count(), os.getpid()).map(function, items))
+    results: list[Any] = [None] * len(items)
+    errors: dict[int, BaseException] = {}
+    numbers = iter(range(len(items)))
+
+    def work() -> None:
+        # Items are taken in order, so all before a failed one are finished too.
+        while not errors and (number := next(numbers, None)) is not None:
+            try:
+                results[number] = function(items[number])
+            except BaseException as error:
+                errors[number] = error
+
+    pool = _pool(threads - 1, os.getpid())
+    helpers = [pool.submit(work) for _ in range(min(threads, len(items)) - 1)]
+    with use_threads(1):
+        work()
+    for helper in helpers:
+        if not helper.cancel():
+            helper.result()
+    if errors:
+        raise errors[min(errors)]
+    return results
 
 
 def blocks(length: int, size: int, first: int = 0) -> list[slice]:

@@ -12,6 +12,8 @@ from typing import Any, TypeVar
 from evaluator.errors import SpecError, suggest
 from evaluator.formats.numbers import is_code
 from evaluator.formats.settings import Settings
+from evaluator.formats.sheets import fold
+from evaluator.formats.tables import TOTALS
 from evaluator.formats.yaml_files import Entries
 from evaluator.located import Text
 from evaluator.spec.figures import Figure, Scalar, scalar
@@ -105,6 +107,9 @@ def read_dimension(name: Text, given: Any, files: SpecFiles) -> tuple[Dimension,
 
 def _members_in(table: SpecTable) -> tuple[list[tuple[Any, dict[str, Text]]], list[Figure]]:
     first, *rest = table.other_headings() or table.headings
+    if len(table.rows) > 1 and fold(last := table.rows[-1][first]) in TOTALS:
+        fix = "Remove it, or give this member another name."
+        raise SpecError("the last row holds totals", last.location, fix=fix)
     members, figures = [], []
     for row in table:
         attributes = {}

@@ -154,7 +154,11 @@ class State:
     def add_check(self, check: Check) -> None:
         self.checks[check.name] = check
 
-    def note(self, kind: Any, text: str) -> None:
+    def note(self, kind: Any, text: str, about: Hashable = None) -> None:
+        """A note `about` something replaces the last, as from an earlier pass of a loop."""
+        if about is not None:
+            self.notes.pop(self.memory.get(about, Note(kind, text)), None)
+            self.memory[about] = Note(kind, text)
         self.notes[Note(kind, text)] = None
 
 

@@ -44,6 +44,8 @@ def read_controls(case: Case[Any], seed: Domain, zones: Domain) -> list[GivenCon
     controls: dict[str, GivenControl] = {}
     for row in _rows(case):
         name = row["name"]
+        if not name:
+            raise SpecError("the control has no name", name.location, fix="Give it one.")
         if row["when"] and not case.domain().holds(row["when"]):
             case.state.note("skipped", f"The data has no control for {name}.")
             continue

@@ -226,7 +226,8 @@ class _Loads:
                 f"In {self.step}, {sum(self.lost.values()):,.6g} trips have no path, "
                 "and are not assigned"
             )
-            self.state.note("warning", f"{text}: {where}." if where else f"{text}.")
+            text += f": {where}." if where else "."
+            self.state.note("warning", text, about=(self.step, "no path"))
         for (table, name), values in self.columns.items():
             self.state.put_column(self.state.table(table), name.defined, Column(Kind.FLOAT, values))
         for name, frames in self.legs.items():

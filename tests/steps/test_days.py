@@ -143,6 +143,7 @@ def test_an_activity_with_no_free_time_is_named(tmp_path):
     ("times", "told"),
     [
         (TIMES + "bad,3,1\n", "'bad' ends before"),
+        (TIMES + "Total,10,20\n", "times.csv:12: the last row holds totals"),
         (TIMES.replace("end", "ends"), "Did you mean 'ends'"),
     ],
 )

@@ -106,8 +106,7 @@ def calibrate(
 
 def _require_own_file(run: RecordedRun, file: Path) -> None:
     own = run.spec.adjustments_file
-    sources = {path.resolve() for path in (*run.spec.files.paths, *run.result.inputs)}
-    if own and file.resolve() in sources - {own.path.resolve()}:
+    if own and file.resolve() in run.result.sources - {own.path.resolve()}:
         message = "the model reads this file, and the adjustments would replace it"
         raise SpecError(message, Location(file), fix="Give `--to` another name.")
 

@@ -78,13 +78,9 @@ def chosen_outputs(spec: Spec, state: State, partial: bool = False) -> Outputs:
     return outputs
 
 
-def _sources(result: Result) -> set[Path]:
-    return {path.resolve() for path in (*result.spec.files.paths, *result.inputs)}
-
-
 def protect_sources(result: Result, folder: Path, outputs: Outputs) -> None:
     """Refuse to write over a file of the spec, or an input."""
-    sources = _sources(result)
+    sources = result.sources
     for path in (folder / name for name in outputs.files):
         if path.resolve() in sources:
             message = "this run reads the file, and would write an output over it"
@@ -112,8 +108,9 @@ def write_folder(
     for name, text in ("report.html", page), ("run.json", json.dumps(record, indent=2) + "\n"):
         with replacing(folder / name) as scratch:
             scratch.write_text(text, encoding="utf-8")
+    sources = result.sources
     for path in (folder / name for name in earlier - set(outputs.files)):
-        if path.resolve() not in _sources(result):
+        if path.resolve() not in sources:
             path.unlink(missing_ok=True)
 
 

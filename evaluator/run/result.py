@@ -36,6 +36,11 @@ class Result:
         }
 
     @property
+    def sources(self) -> set[Path]:
+        """Every file of the spec, and every input."""
+        return {path.resolve() for path in (*self.spec.files.paths, *self.inputs)}
+
+    @property
     def matrices(self) -> dict[str, MatrixSet]:
         """`matrices["road"]["time"]` is an array, and `matrices["road"].zones` its ids."""
         return self.state.matrices

@@ -103,6 +103,11 @@ class DataScope(Scope):
             anchor, taken = linked, taken + 1
         return anchor, taken
 
+    def row_at(self, path: Path) -> Anchor | None:
+        """The row that the whole path leads to, if it names a row and not a column."""
+        anchor, taken = self.walk((*path, path[0].derive("")))  # `walk` leaves a column's name
+        return anchor if taken == len(path) else None
+
     def _anchor_key(self, path: Path) -> tuple[str, ...]:
         table = path and path not in self.anchors and path[-1].among(self.state.tables)
         return (*path[:-1], table) if table else path

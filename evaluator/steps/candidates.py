@@ -122,6 +122,4 @@ def _row_named(rows: Domain, text: Text) -> Anchor | None:
     expression = parse(text)
     if not isinstance(expression.tree, ast.Name | ast.Attribute):
         return None
-    path = expression.path()
-    anchor, taken = rows.walk((*path, text.derive("")))
-    return anchor if taken == len(path) else None
+    return rows.row_at(expression.path())

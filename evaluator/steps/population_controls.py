@@ -92,9 +92,7 @@ def _totals(row: Row, zones: Domain) -> tuple[Any, Any]:
 
 
 def _area(zones: Domain, level: Text) -> Table:
-    path = tuple(level.derive(part) for part in [*level.split("."), ""])
-    anchor, taken = zones.walk(path)
-    if anchor is None or taken < len(path) - 1:
+    if (anchor := zones.row_at(tuple(map(level.derive, level.split("."))))) is None:
         fix = suggest(level, [*zones.table.links, EVERYWHERE])
         raise SpecError(f"{zones.table.name} has no link '{level}'", level.location, fix=fix)
     return anchor.table

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import gc
 import sys
 from collections.abc import Callable, Sequence
@@ -71,6 +72,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
     gc.set_threshold(YOUNG_OBJECTS)
+    atexit.register(gc.freeze)  # or the exit would search them all, for a third of a second
     try:
         app(arguments, prog_name="evaluate")
     except EvaluatorError as error:

@@ -48,13 +48,12 @@ def build_connectors(
     new = ~pd.Index(np.asarray(zone_ids)).isin(graph.zone_ids)
     zones = np.asarray(zone_ids)[new]
     lon, lat = _degrees(zone_lon, zone_lat, new, zones, "zone")
-    usable = main_component(graph, allowed) & np.asarray(
-        True if eligible is None else eligible, bool
-    )
+    # With no zone to join, a check is spared the loading of scipy.
+    usable = main_component(graph, allowed) if len(zones) else np.zeros(len(graph.node_ids), bool)
+    usable &= np.asarray(True if eligible is None else eligible, bool)
     if avoid_links is not None:
         avoided = graph.by_arc(avoid_links, bool)
         usable[graph.tails[avoided]] = usable[graph.heads[avoided]] = False
-    usable &= len(zones) > 0
     nodes = graph.node_ids[usable]
     x, y = _degrees(node_lon, node_lat, usable, nodes, "node")
     zone, node = _nearest(lon, lat, x, y, count)

@@ -2,6 +2,7 @@
 
 import base64
 import json
+import os
 import re
 import shutil
 from contextlib import contextmanager
@@ -25,8 +26,10 @@ def chromium():
         pytest.skip("Chromium and its driver are not installed")
     options = webdriver.ChromeOptions()
     options.binary_location = program
-    for flag in "headless", "no-sandbox", "disable-background-networking", "window-size=1200,1500":
+    for flag in "headless", "disable-background-networking", "window-size=1200,1500":
         options.add_argument(f"--{flag}")
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        options.add_argument("--no-sandbox")  # without which Chromium refuses root
     options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
     browser = webdriver.Chrome(options, webdriver.ChromeService(driver))
     try:

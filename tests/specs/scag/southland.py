@@ -18,8 +18,9 @@ QUICK = {"feedback_passes": 1, "sample_households": 4000, "assignment_gap": 0.05
 TELEMEDICINE_FACTOR = 20
 
 
-def run(data, until=None, out=None, **constants):
-    return evaluator.load(SCAG, set=QUICK | constants).run(data, out, until=until)
+def run(data, until=None, out=None, partitions=None, **constants):
+    model = evaluator.load(SCAG, set=QUICK | constants)
+    return model.run(data, out, until=until, partitions=partitions)
 
 
 def run_through(data, last, without=(), **constants):

@@ -11,6 +11,7 @@ from tests.specs.scag.southland import (
     SCAG,
     TELEMEDICINE_FACTOR,
     printed_share_at_home,
+    run,
     written,
 )
 from tests.specs.sf.small_city import read_omx
@@ -311,3 +312,16 @@ def test_transit_matrices_hold_the_trips_weights(whole, trips):
     riders = trips.groupby("mode").weight.sum().reindex(list(found), fill_value=0)
     assert found == pytest.approx(riders.to_dict(), rel=1e-5)
     assert set(trips["mode"]) <= set(MODES)
+
+
+def test_partitions_give_the_same_days(whole, southland, tmp_path):
+    parted = run(southland, out=tmp_path, partitions=3, telemedicine_factor=TELEMEDICINE_FACTOR)
+    assert (whole.partitions, parted.partitions) == (1, 3)
+    for name in "households", "persons", "tours", "trips":
+        one, other = (written(result, name) for result in (whole, parted))
+        key = one.columns[0]
+        pd.testing.assert_frame_equal(
+            other.sort_values(key, ignore_index=True),
+            one.sort_values(key, ignore_index=True),
+            check_exact=True,
+        )

@@ -204,6 +204,12 @@ def test_one_thread_and_shuffled_rows_give_the_same_trips(shipped, region, tmp_p
     pd.testing.assert_frame_equal(diary(again), diary(shipped), check_exact=True)
 
 
+def test_partitions_give_the_same_trips(shipped, region):
+    again = run(region, seed=1, partitions=3, until="trip_mode")
+    assert again.partitions == 3
+    pd.testing.assert_frame_equal(diary(again), diary(shipped), check_exact=True)
+
+
 def test_another_seed_gives_other_trips(shipped, region):
     one, other = diary(shipped), diary(run(region, seed=2, until="trip_mode"))
     assert other.weight.sum() == pytest.approx(one.weight.sum(), rel=0.05)

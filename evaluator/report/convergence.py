@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-import numpy as np
 import pandas as pd
 
 from evaluator.report.formatting import number
@@ -63,12 +62,12 @@ def _assignment(step: Step, frame: pd.DataFrame, state: State) -> tuple[Block, b
 
 def _loop(step: Step, frame: pd.DataFrame, state: State) -> tuple[Block, bool | None]:
     changes = [name for name in frame if name.startswith("change_in_")]
-    largest = frame[changes].iloc[-1].max()
+    last = frame[changes].iloc[-1].dropna()
     text = "It ran one pass, so nothing shows whether it has converged."
-    if np.isfinite(largest):
-        text = (
-            f"The last of {len(frame)} passes changed its results by at most {100 * largest:.2g}%."
-        )
+    if len(last):
+        names = (name.removeprefix("change_in_").replace("_", " ") for name in last.index)
+        each = (f"{name} by {100 * by:.3g}%" for name, by in zip(names, last, strict=True))
+        text = f"The last of {len(frame)} passes changed {' and '.join(each)}."
     elif len(frame) > 1:
         text = f"It ran {len(frame)} passes."
     if check := state.checks.get(f"{step.name}: relative change in the last pass"):

@@ -118,3 +118,22 @@ def test_a_template_that_fails_leaves_the_usual_page(tmp_path, text):
 
 def test_backticks_give_code_and_nothing_else_is_markup():
     assert prose("`a<b` <i>") == "<code>a&lt;b</code> &lt;i&gt;"
+
+
+def test_the_verdict_says_what_the_last_pass_changed(tmp_path):
+    model = """
+        tables: {tours: tours.csv}
+        steps:
+          - name: passes
+            kind: loop
+            iterations: 2
+            watch: [tours.delay, tours.miles]
+            steps:
+              - name: grow
+                kind: compute
+                table: tours
+                values: {delay: 10 * passes.iteration, miles: 49 + passes.iteration}
+        """
+    run_spec(tmp_path, {"model.yaml": model, "tours.csv": "tour\n1"}, out=tmp_path / "out")
+    page = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    assert "The last of 2 passes changed tours delay by 100% and tours miles by 2%." in page

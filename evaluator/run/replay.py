@@ -126,7 +126,10 @@ class RecordedRun(Run):
             owner, _, column = name.partition(".")
             if owner in state.tables:  # or rows that no longer choose would keep their last answer
                 state.tables[owner].columns.pop(column, None)
+        links = {name: table.links for name, table in state.tables.items()}
         entry.step.run(state)
+        for name in links.keys() & state.tables.keys():  # a later step's, which may not be rerun
+            state.tables[name].links = links[name] | state.tables[name].links
         for name, slot in entry.outputs.items():
             slot.value, slot.version = _fetch(state, name), slot.version + 1
         entry.seen, entry.stale = {name: slot.version for name, slot in entry.inputs.items()}, False

@@ -32,6 +32,7 @@ class Usage:
     seconds: float = 0.0
     cpu_seconds: float = 0.0
     peak_megabytes: float = 0.0
+    private_megabytes: float = 0.0  # the peak without mapped files, where the system tells
     reads: list[str] = field(default_factory=list)
     writes: list[str] = field(default_factory=list)
 
@@ -69,10 +70,12 @@ def metered(usage: Usage, relief: Callable[[Any], None] | None = None) -> Iterat
     def sample() -> float:
         """Returns the seconds until the next."""
         used = process.memory_info()
+        mapped = getattr(used, "shared", 0)
+        usage.private_megabytes = max(usage.private_megabytes, round((used.rss - mapped) / 1e6))
         usage.peak_megabytes = max(usage.peak_megabytes, round(used.rss / 1e6))
         if relief:
             relief(used)
-        return WATCHFUL_SECONDS if getattr(used, "shared", 0) > MANY_MAPPED else SAMPLE_SECONDS
+        return WATCHFUL_SECONDS if mapped > MANY_MAPPED else SAMPLE_SECONDS
 
     def watch() -> None:
         seconds = WATCHFUL_SECONDS

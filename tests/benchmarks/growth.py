@@ -16,7 +16,7 @@ TARGET = 1.1  # times the growth of the sample
 
 
 def measure(sample, memory):
-    """Persons, partitions, the demand steps' seconds and CPU seconds, and the run's peak in GB."""
+    """Persons, partitions, the demand steps' seconds and CPU seconds, and two peaks in GB."""
     model = evaluator.load("scag", scenario="full", set={"feedback_passes": 1})
     result = model.run(sample=sample, memory=memory, until=LAST, seed=11)
     names = [usage.name for usage in result.usage]
@@ -30,18 +30,19 @@ def measure(sample, memory):
         sum(usage.seconds for usage in demand),
         sum(usage.cpu_seconds for usage in demand),
         max(usage.peak_megabytes for usage in result.usage) / 1000,
+        max(usage.private_megabytes for usage in result.usage) / 1000,
     )
 
 
 def main(samples, memory):
-    print(f"{'Sample':>7}{'Persons':>12}{'Partitions':>12}{'Seconds':>9}{'CPU':>7}{'GB':>6}")
+    print(" Sample     Persons  Partitions  Seconds    CPU    GB  Private")
     times, peaks = [], []
     for sample in samples:
         with ProcessPoolExecutor(1) as process:  # so that no run inherits another's memory
-            persons, parts, seconds, cpu, peak = process.submit(measure, sample, memory).result()
-        print(
-            f"{sample:7.0%}{persons:12,}{parts:12}{seconds:9.0f}{cpu:7.0f}{peak:6.1f}", flush=True
-        )
+            found = process.submit(measure, sample, memory).result()
+        persons, parts, seconds, cpu, peak, private = found
+        row = f"{sample:7.0%}{persons:12,}{parts:12}{seconds:9.0f}{cpu:7.0f}"
+        print(f"{row}{peak:6.1f}{private:9.1f}", flush=True)
         times.append(seconds)
         peaks.append(peak)
     growth, allowed = times[-1] / times[0], TARGET * samples[-1] / samples[0]

@@ -55,7 +55,7 @@ def test_a_run_writes_its_folder(evaluate, tmp_path):
         == hashlib.sha256((tmp_path / "spec/zones.csv").read_bytes()).hexdigest()
     )
     assert "mode/nests.yaml" in record["spec"]["files"]
-    assert all(step["peak_megabytes"] > 0 for step in record["steps"])
+    assert all(step["peak_megabytes"] >= step["private_megabytes"] > 0 for step in record["steps"])
     page = (out / "report.html").read_text(encoding="utf-8")
     assert "&lt;script&gt;" in page and "<script>" not in page and "<b>" not in page
     assert "Table 1" in page and "synthetic" not in page.partition("<body")[2]

@@ -72,7 +72,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
     gc.set_threshold(YOUNG_OBJECTS)
-    atexit.register(gc.freeze)  # or the exit would search them all, for a third of a second
+    atexit.register(gc.freeze)  # spares the exit a slow search of every object for cycles
     try:
         app(arguments, prog_name="evaluate")
     except EvaluatorError as error:
